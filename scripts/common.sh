@@ -2,6 +2,7 @@
 # Sourced by the other scripts: the list of dependencies, their installation, and the build.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# shellcheck disable=SC2034 # read by the scripts that source this file
 build_dir=${BOSSMERGE_BUILD_DIR:-$root/build}
 jobs=${BOSSMERGE_JOBS:-$(getconf _NPROCESSORS_ONLN)}
 
@@ -46,7 +47,7 @@ has_program() { type -P "$1"; }
 has_library() { pkg-config --exists "$1"; }
 has_header() { printf '#include <stdio.h>\n#include <%s>\n' "$1" | "${2:-${CC:-cc}}" -fopenmp -E -; }
 has_hdf5() { has_library hdf5 || has_header hdf5.h || [ -d "${HDF5_ROOT:-}" ]; }
-has_mpi_library() { printf '#include <mpi.h>\n' | mpicc -E -; }
+has_mpi_library() { printf '#include <mpi.h>\n' | mpicc -E -x c -; }
 has_libfuzzer() { compgen -G "$(clang -print-resource-dir)/lib/*/libclang_rt.fuzzer*"; }
 has_module() { python_with "$1"; }
 
