@@ -1,0 +1,26 @@
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Threads REQUIRED)
+find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
+find_package(ZLIB REQUIRED)
+find_package(BZip2 REQUIRED)
+find_package(LibLZMA REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(ZSTD REQUIRED IMPORTED_TARGET libzstd)
+pkg_check_modules(XXHASH REQUIRED IMPORTED_TARGET libxxhash>=0.8)
+
+include_directories(SYSTEM ${HDF5_C_INCLUDE_DIRS})
+set(bossmerge_dependencies OpenMP::OpenMP_C Threads::Threads ${HDF5_C_LIBRARIES} ZLIB::ZLIB
+    BZip2::BZip2 LibLZMA::LibLZMA PkgConfig::ZSTD PkgConfig::XXHASH m)
+
+if(BOSSMERGE_MPI)
+  find_package(MPI REQUIRED COMPONENTS C)
+  list(APPEND bossmerge_dependencies MPI::MPI_C)
+endif()
+
+include(CheckSymbolExists)
+set(CMAKE_REQUIRED_LIBRARIES PkgConfig::XXHASH)
+check_symbol_exists(XXH3_64bits_withSeed_dispatch xxh_x86dispatch.h HAVE_XXH_DISPATCH)
+unset(CMAKE_REQUIRED_LIBRARIES)
+if(HAVE_XXH_DISPATCH)
+  add_compile_definitions(BM_HAVE_XXH_DISPATCH)
+endif()

@@ -1,0 +1,238 @@
+#include "base/file.h"
+
+#include "base/memory.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+bm_status bm_read_at(int fd, const char *name, void *data, uint64_t size, uint64_t offset,
+                     bm_error *error)
+{
+    for (uint64_t done = 0; done < size;) {
+        const ssize_t got = pread(fd, (char *)data + done, size - done, (off_t)(offset + done));
+        if (got == 0)
+            return bm_fail(error, BM_ERROR_DATA, "%s: the file is truncated", name);
+        if (got < 0 && errno != EINTR)
+            return bm_fail_errno(error, "%s: cannot read", name);
+        done += got < 0 ? 0 : (uint64_t)got;
+    }
+    return BM_OK;
+}
+
+bm_status bm_write_at(int fd, const char *name, const void *data, uint64_t size, uint64_t offset,
+                      bm_error *error)
+{
+    for (uint64_t done = 0; done < size;) {
+        const ssize_t put =
+            pwrite(fd, (const char *)data + done, size - done, (off_t)(offset + done));
+        if (put < 0 && errno != EINTR)
+            return bm_fail_errno(error, "%s: cannot write", name);
+        done += put < 0 ? 0 : (uint64_t)put;
+    }
+    return BM_OK;
+}
+
+/* Lock-free, because a signal handler reads it. */
+#define MAX_UNFINISHED 64
+static _Atomic(const char *) unfinished[MAX_UNFINISHED];
+
+static void replace_unfinished(const char *old, const char *new)
+{
+    for (size_t i = 0; i < MAX_UNFINISHED; i++) {
+        const char *expected = old;
+        if (atomic_compare_exchange_strong(&unfinished[i], &expected, new))
+            return;
+    }
+}
+
+void bm_remove_unfinished_files(void)
+{
+    for (size_t i = 0; i < MAX_UNFINISHED; i++) {
+        const char *path = atomic_load(&unfinished[i]);
+        if (path)
+            (void)unlink(path);
+    }
+}
+
+/* The length of a path up to and with its last slash. */
+static int folder_length(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+static char *folder_of(const char *path)
+{
+    const int length = folder_length(path);
+    return length ? bm_format("%.*s", length > 1 ? length - 1 : 1, path) : bm_format(".");
+}
+
+/* Creates output->path beside output->target. */
+static bm_status create_unfinished(bm_output *output, bm_error *error)
+{
+    uint64_t unique = (uint64_t)getpid();
+    if (getrandom(&unique, sizeof unique, 0) < 0)
+        unique = unique << 32 ^ (uintptr_t)output;
+    const int folder = folder_length(output->target);
+    char *path = bm_format("%.*s%.100s.%012llx.partial", folder, output->target,
+                           output->target + folder, (unsigned long long)(unique << 16 >> 16));
+    if (!path)
+        return bm_fail_memory(error);
+    replace_unfinished(NULL, path); /* first, so that no signal finds it unlisted */
+    output->fd = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (output->fd >= 0) {
+        output->path = path;
+        return BM_OK;
+    }
+    const bm_status status = bm_fail_errno(error, "%s: cannot write", output->target);
+    replace_unfinished(path, NULL);
+    bm_free(path);
+    return status;
+}
+
+bm_status bm_output_open(bm_output *output, const char *target, bm_error *error)
+{
+    *output = (bm_output){0};
+    if (!*target)
+        return bm_fail(error, BM_ERROR_USAGE, "the output's name is empty");
+    struct stat old;
+    const bool exists = stat(target, &old) == 0;
+    if ((!exists && errno != ENOENT) || (exists && access(target, W_OK) != 0))
+        return bm_fail_errno(error, "%s: cannot write", target);
+    if (exists && !S_ISREG(old.st_mode))
+        return bm_fail(error, BM_ERROR_IO, "%s: cannot write: it is %s", target,
+                       S_ISDIR(old.st_mode) ? "a folder" : "not a regular file");
+    /* A rename would replace a link and not the file that it points to. */
+    struct stat link;
+    char resolved[PATH_MAX];
+    if (exists && lstat(target, &link) == 0 && S_ISLNK(link.st_mode) && realpath(target, resolved))
+        target = resolved;
+    output->target = bm_format("%s", target);
+    const bm_status status =
+        output->target ? create_unfinished(output, error) : bm_fail_memory(error);
+    if (status != BM_OK)
+        bm_output_discard(output);
+    else if (exists)
+        (void)fchmod(output->fd, old.st_mode & 0777);
+    return status;
+}
+
+/* Makes a rename last. Some file systems cannot, which is no reason to fail. */
+static void sync_folder_of(const char *path)
+{
+    char folder[PATH_MAX];
+    (void)snprintf(folder, sizeof folder, "%.*s.", folder_length(path), path);
+    const int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd >= 0) {
+        (void)fsync(fd);
+        (void)close(fd);
+    }
+}
+
+static void forget(bm_output *output)
+{
+    if (output->path)
+        replace_unfinished(output->path, NULL);
+    bm_free(output->path);
+    bm_free(output->target);
+    *output = (bm_output){0};
+}
+
+bm_status bm_output_commit(bm_output *output, bool durable, bm_error *error)
+{
+    bm_status status = BM_OK;
+    if (durable && fsync(output->fd) != 0 && errno != EINVAL)
+        status = bm_fail_errno(error, "%s: cannot write", output->target);
+    if (close(output->fd) != 0 && status == BM_OK) /* where NFS reports a full disk */
+        status = bm_fail_errno(error, "%s: cannot write", output->target);
+    if (status == BM_OK && rename(output->path, output->target) != 0)
+        status = bm_fail_errno(error, "%s: cannot replace", output->target);
+    if (status != BM_OK)
+        (void)unlink(output->path);
+    else if (durable)
+        sync_folder_of(output->target);
+    forget(output);
+    return status;
+}
+
+void bm_output_discard(bm_output *output)
+{
+    if (output->path) {
+        (void)close(output->fd);
+        (void)unlink(output->path);
+    }
+    forget(output);
+}
+
+bm_status bm_scratch_open(const char *folder, int *fd, bm_error *error)
+{
+    bm_output scratch = {.target = bm_format("%s/bossmerge-scratch", folder)};
+    const bm_status status =
+        scratch.target ? create_unfinished(&scratch, error) : bm_fail_memory(error);
+    if (status == BM_OK) {
+        (void)unlink(scratch.path);
+        *fd = scratch.fd;
+    }
+    forget(&scratch);
+    return status;
+}
+
+/* mkdir -p; several ranks may do this at once. */
+static bm_status make_folders(char *path, bm_error *error)
+{
+    for (char *slash = strchr(path + (*path == '/'), '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        (void)mkdir(path, 0777);
+        *slash = '/';
+    }
+    struct stat found;
+    if ((mkdir(path, 0777) != 0 && errno != EEXIST) || stat(path, &found) != 0)
+        return bm_fail_errno(error, "%s: cannot create the work folder", path);
+    if (!S_ISDIR(found.st_mode))
+        return bm_fail(error, BM_ERROR_IO, "%s: the work folder is not a folder", path);
+    if (access(path, W_OK | X_OK) != 0)
+        return bm_fail_errno(error, "%s: cannot write in the work folder", path);
+    return BM_OK;
+}
+
+bm_status bm_work_folder(const bm_context *context, const char *output, char **folder,
+                         bm_error *error)
+{
+    const char *named = context ? context->work_dir : NULL;
+    *folder = named ? bm_format("%s", named) : folder_of(output);
+    if (!*folder)
+        return bm_fail_memory(error);
+    const bm_status status = named ? make_folders(*folder, error) : BM_OK;
+    if (status != BM_OK) {
+        bm_free(*folder);
+        *folder = NULL;
+    }
+    return status;
+}
+
+/* The length of `name` without its last extension; a leading dot starts none. */
+static size_t without_extension(const char *name, size_t length)
+{
+    const char *dot = length > 1 ? memrchr(name + 1, '.', length - 1) : NULL;
+    return dot ? (size_t)(dot - name) : length;
+}
+
+char *bm_file_stem(const char *path)
+{
+    /* Only the format's extension and a compressor's go: GCF_000005845.2.fna.gz keeps its ".2". */
+    static const char *const compressors[] = {".gz", ".bgz", ".xz", ".bz2", ".zst", ".zstd"};
+    const char *name = path + folder_length(path);
+    size_t length = without_extension(name, strlen(name));
+    for (size_t i = 0; i < sizeof compressors / sizeof *compressors; i++)
+        if (strcasecmp(name + length, compressors[i]) == 0)
+            return bm_format("%.*s", (int)without_extension(name, length), name);
+    return bm_format("%.*s", (int)length, name);
+}

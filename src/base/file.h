@@ -1,0 +1,39 @@
+/* Whole reads and writes, and outputs that appear complete or not at all. */
+#ifndef BM_BASE_FILE_H
+#define BM_BASE_FILE_H
+
+#include "base/error.h"
+
+/* `name` is the file as messages call it. A short file is BM_ERROR_DATA. */
+BM_MUST_USE bm_status bm_read_at(int fd, const char *name, void *data, uint64_t size,
+                                 uint64_t offset, bm_error *error);
+BM_MUST_USE bm_status bm_write_at(int fd, const char *name, const void *data, uint64_t size,
+                                  uint64_t offset, bm_error *error);
+
+/* A file that is written beside its target and takes the target's name when complete. */
+typedef struct {
+    char *target;
+    char *path; /* of the unfinished file */
+    int fd;     /* open for reading and writing while `path` is set */
+} bm_output;
+
+/* Also the way to learn early that a target cannot be written. */
+BM_MUST_USE bm_status bm_output_open(bm_output *output, const char *target, bm_error *error);
+
+/* Renames, after a sync if `durable`. The output is closed whether this works or not. */
+BM_MUST_USE bm_status bm_output_commit(bm_output *output, bool durable, bm_error *error);
+
+/* Deletes the unfinished file. Does nothing to a zeroed or a committed output. */
+void bm_output_discard(bm_output *output);
+
+/* A nameless file in `folder`, which goes when it is closed or the process dies. */
+BM_MUST_USE bm_status bm_scratch_open(const char *folder, int *fd, bm_error *error);
+
+/* The context's work_dir, created if missing, else the folder of `output`. Free it with bm_free. */
+BM_MUST_USE bm_status bm_work_folder(const bm_context *context, const char *output, char **folder,
+                                     bm_error *error);
+
+/* A new string with the file's name without folder and extensions, or NULL. */
+char *bm_file_stem(const char *path);
+
+#endif

@@ -1,0 +1,33 @@
+/* The library's one allocator. Its memory is released with bm_free, never with free. */
+#ifndef BM_BASE_MEMORY_H
+#define BM_BASE_MEMORY_H
+
+#include "base/error.h"
+
+/* Every allocation may be read this far past its end, so that word loads need no end case. */
+#define BM_SLACK_BYTES 32
+
+/*
+ * Zeroed room for `count` items, or NULL. Large requests are mapped on huge pages, cost nothing
+ * until touched and go back to the system when freed.
+ */
+void *bm_alloc(uint64_t count, size_t item_size);
+void bm_free(void *memory);
+
+#define BM_NEW(type, count) ((type *)bm_alloc(count, sizeof(type)))
+
+/*
+ * Makes the array behind `array` (a T **) hold `needed` items, by doubling, and zeroes the new
+ * ones. On failure the array is as it was.
+ */
+BM_MUST_USE bm_status bm_grow(void *array, uint64_t *capacity, uint64_t needed, size_t item_size,
+                              bm_error *error);
+
+#define BM_RESERVE(array, capacity, needed, error)                                                 \
+    ((needed) <= (capacity) ? BM_OK                                                                \
+                            : bm_grow(&(array), &(capacity), needed, sizeof *(array), error))
+
+/* A new formatted string, or NULL. */
+char *bm_format(const char *format, ...) BM_PRINTF(1, 2);
+
+#endif

@@ -1,0 +1,22 @@
+/* Takes the place of mpi.c in a build without MPI. */
+#include "cluster/launch.h"
+
+bm_status bm_team_from_mpi(int communicator, bm_team **team, bm_error *error)
+{
+    (void)communicator;
+    *team = NULL;
+    return bm_fail(error, BM_ERROR_USAGE,
+                   "this bossmerge was built without MPI; run it without a launcher");
+}
+
+bm_status bm_launch_join(bm_team **team, bm_error *error)
+{
+    *team = NULL;
+    /* Going on would have every rank write the same output. */
+    return bm_launched_ranks() > 1 ? bm_team_from_mpi(0, team, error) : BM_OK;
+}
+
+void bm_launch_leave(bm_team *team)
+{
+    (void)team;
+}

@@ -1,0 +1,405 @@
+#include "io/container.h"
+
+#include "base/hash.h"
+#include "base/memory.h"
+
+#include <fcntl.h>
+#include <hdf5.h>
+#include <pthread.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define FORMAT_NAME_SIZE 32
+#define SEAL_NAME        "seal"
+
+/* ---- Calling HDF5 ---- */
+
+/* One caller at a time, with HDF5's error printing off and restored for a host program. */
+static pthread_mutex_t hdf5_lock = PTHREAD_MUTEX_INITIALIZER;
+static H5E_auto2_t host_printer;
+static void *host_printer_state;
+
+/* Returns the file access list that hdf5_leave takes. */
+static hid_t hdf5_enter(void)
+{
+    (void)pthread_mutex_lock(&hdf5_lock);
+    (void)H5dont_atexit(); /* its exit handler crashes on a file whose close has failed */
+    (void)H5Eget_auto2(H5E_DEFAULT, &host_printer, &host_printer_state);
+    (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+    /* Locks fail on NFS and Lustre, and a file has no readers until it is complete. */
+    (void)H5Pset_file_locking(access, false, true);
+#endif
+    return access;
+}
+
+static void hdf5_leave(hid_t access)
+{
+    (void)H5Pclose(access);
+    (void)H5Eset_auto2(H5E_DEFAULT, host_printer, host_printer_state);
+    (void)pthread_mutex_unlock(&hdf5_lock);
+}
+
+/* Closes an identifier of any kind, if it is one. */
+static void drop(hid_t id)
+{
+    if (id >= 0)
+        (void)H5Idec_ref(id);
+}
+
+static hid_t item_type(unsigned width)
+{
+    if (width > 2)
+        return width == 8 ? H5T_STD_U64LE : H5T_STD_U32LE;
+    return width == 2 ? H5T_STD_U16LE : H5T_STD_U8LE;
+}
+
+/* Fixed length, since HDF5 keeps no checksum of variable-length strings. */
+static hid_t format_name_type(void)
+{
+    const hid_t type = H5Tcopy(H5T_C_S1);
+    (void)H5Tset_size(type, FORMAT_NAME_SIZE);
+    return type;
+}
+
+/* ---- The seal: a checksum of the attributes, then one of each array that is not bulk ---- */
+
+static size_t count_arrays(const bm_container *container)
+{
+    size_t count = 0;
+    while (count < BM_CONTAINER_MAX_FIELDS && container->arrays[count].name)
+        count++;
+    return count;
+}
+
+static size_t count_attributes(const bm_container *container)
+{
+    size_t count = 0;
+    while (count < BM_CONTAINER_MAX_FIELDS && container->attributes[count].name)
+        count++;
+    return count;
+}
+
+static bm_array seal_array(const bm_container *container)
+{
+    return (bm_array){.name = SEAL_NAME, .width = 8, .count = 1 + count_arrays(container)};
+}
+
+static void compute_seal(const bm_container *container, uint64_t *seal)
+{
+    uint64_t values[BM_CONTAINER_MAX_FIELDS] = {0};
+    for (size_t i = 0; i < count_attributes(container); i++)
+        values[i] = container->attributes[i].value;
+    seal[0] = bm_hash(values, count_attributes(container) * sizeof *values, 0);
+    for (size_t i = 0; i < count_arrays(container); i++) {
+        const bm_array *array = &container->arrays[i];
+        seal[1 + i] = array->bulk ? 0 : bm_hash(array->data, array->count * array->width, 0);
+    }
+}
+
+/* ---- Writing ---- */
+
+static bool write_attribute(hid_t file, const char *name, hid_t type, const void *value)
+{
+    const hid_t space = H5Screate(H5S_SCALAR);
+    const hid_t attribute = H5Acreate2(file, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+    const bool written = attribute >= 0 && H5Awrite(attribute, type, value) >= 0;
+    drop(attribute);
+    drop(space);
+    return written;
+}
+
+static bool place_array(hid_t file, bm_array *array)
+{
+    const hsize_t shape[] = {array->rows, array->count / (array->rows ? array->rows : 1)};
+    const hid_t space =
+        array->rows ? H5Screate_simple(2, shape, NULL) : H5Screate_simple(1, shape + 1, NULL);
+    const hid_t layout = H5Pcreate(H5P_DATASET_CREATE);
+    (void)H5Pset_alloc_time(layout, H5D_ALLOC_TIME_EARLY);
+    (void)H5Pset_fill_time(layout, H5D_FILL_TIME_NEVER);
+    (void)H5Pset_obj_track_times(layout, false); /* equal contents, equal files */
+    const hid_t dataset = H5Dcreate2(file, array->name, item_type(array->width), space, H5P_DEFAULT,
+                                     layout, H5P_DEFAULT);
+    array->offset = dataset >= 0 && array->count ? H5Dget_offset(dataset) : 0;
+    drop(dataset);
+    drop(layout);
+    drop(space);
+    return dataset >= 0 && array->offset != HADDR_UNDEF;
+}
+
+static bool describe(hid_t file, bm_container *container)
+{
+    char format[FORMAT_NAME_SIZE] = {0};
+    strncpy(format, container->format, sizeof format - 1);
+    const hid_t text = format_name_type();
+    const uint64_t version = container->version;
+    bool done = write_attribute(file, "format", text, format) &&
+                write_attribute(file, "format_version", H5T_STD_U64LE, &version);
+    drop(text);
+    for (size_t i = 0; done && i < count_attributes(container); i++) {
+        const bm_attribute *attribute = &container->attributes[i];
+        done = write_attribute(file, attribute->name, H5T_STD_U64LE, &attribute->value);
+    }
+    for (size_t i = 0; done && i < count_arrays(container); i++)
+        done = place_array(file, &container->arrays[i]);
+    bm_array seal = seal_array(container);
+    done = done && place_array(file, &seal);
+    container->seal_offset = seal.offset;
+    return done;
+}
+
+bm_status bm_container_create(bm_container *container, const bm_output *output, bm_error *error)
+{
+    const hid_t access = hdf5_enter();
+    /* The 1.8 layout is the oldest that keeps checksums of HDF5's own records. */
+    (void)H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
+    (void)H5Pset_obj_track_times(creation, false);
+    errno = 0;
+    const hid_t file = H5Fcreate(output->path, H5F_ACC_TRUNC, creation, access);
+    bool done = file >= 0 && describe(file, container);
+    done = file >= 0 && H5Fclose(file) >= 0 && done;
+    const int cause = errno;
+    drop(creation);
+    hdf5_leave(access);
+    errno = cause;
+    return done ? BM_OK : bm_fail_errno(error, "%s: cannot write", output->target);
+}
+
+bm_status bm_container_seal(const bm_container *container, const bm_output *output, bm_error *error)
+{
+    for (size_t i = 0; i < count_arrays(container); i++) {
+        const bm_array *array = &container->arrays[i];
+        if (!array->bulk)
+            BM_TRY(bm_write_at(output->fd, output->target, array->data, array->count * array->width,
+                               array->offset, error));
+    }
+    uint64_t seal[1 + BM_CONTAINER_MAX_FIELDS];
+    compute_seal(container, seal);
+    return bm_write_at(output->fd, output->target, seal, 8 * seal_array(container).count,
+                       container->seal_offset, error);
+}
+
+/* ---- Reading ---- */
+
+static bool read_attribute(hid_t file, const char *name, hid_t type, void *value)
+{
+    const hid_t attribute = H5Aopen(file, name, H5P_DEFAULT);
+    const hid_t space = H5Aget_space(attribute);
+    const bool read =
+        H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, type, value) >= 0;
+    drop(space);
+    drop(attribute);
+    return read;
+}
+
+/* Leaves `format` empty if the file names none. */
+static void read_format(hid_t file, char format[FORMAT_NAME_SIZE])
+{
+    const hid_t text = format_name_type();
+    if (!read_attribute(file, "format", text, format))
+        format[0] = '\0';
+    format[FORMAT_NAME_SIZE - 1] = '\0';
+    drop(text);
+}
+
+static bm_status check_format(hid_t file, const char *path, bm_container *container,
+                              bm_error *error)
+{
+    char format[FORMAT_NAME_SIZE];
+    read_format(file, format);
+    if (strcmp(format, container->format) != 0) {
+        if (strcmp(format, BM_GRAPH_FORMAT) == 0 || strcmp(format, BM_AUTOMATON_FORMAT) == 0)
+            return bm_fail(error, BM_ERROR_DATA, "%s: this is a %s, not a %s", path, format,
+                           container->format);
+        return bm_fail(error, BM_ERROR_DATA, "%s: this HDF5 file is not a %s, or is damaged", path,
+                       container->format);
+    }
+    uint64_t version = 0;
+    if (!read_attribute(file, "format_version", H5T_NATIVE_UINT64, &version) || version == 0)
+        return bm_fail(error, BM_ERROR_DATA, "%s: the format version is missing or damaged", path);
+    if (version > container->version)
+        return bm_fail(error, BM_ERROR_DATA,
+                       "%s: format version %llu is newer than this bossmerge reads (%u); upgrade",
+                       path, (unsigned long long)version, container->version);
+    container->version = (unsigned)version;
+    return BM_OK;
+}
+
+/* Sets the array's shape and offset; returns what is wrong with it, or NULL. */
+static const char *locate_dataset(hid_t dataset, uint64_t file_size, bm_array *array)
+{
+    const hid_t type = H5Dget_type(dataset);
+    const hid_t space = H5Dget_space(dataset);
+    const int rank = H5Sget_simple_extent_ndims(space);
+    hsize_t shape[2] = {0, 1};
+    const bool typed = H5Tequal(type, item_type(array->width)) > 0 && (rank == 1 || rank == 2) &&
+                       H5Sget_simple_extent_dims(space, shape, NULL) == rank;
+    drop(space);
+    drop(type);
+    if (!typed)
+        return "has the wrong type";
+    array->rows = rank == 2 ? shape[0] : 0;
+    if (__builtin_mul_overflow(shape[0], shape[1], &array->count) ||
+        array->count > file_size / array->width)
+        return "is larger than the file, or compressed (h5repack -f NONE -l CONTI undoes that)";
+    array->offset = array->count ? H5Dget_offset(dataset) : 0;
+    if (array->offset == HADDR_UNDEF)
+        return "is not stored in one piece (h5repack -f NONE -l CONTI undoes chunking)";
+    return array->offset > file_size - array->count * array->width ? "is cut short" : NULL;
+}
+
+static bm_status locate_array(hid_t file, const char *path, uint64_t file_size, bm_array *array,
+                              bm_error *error)
+{
+    H5L_info_t link; /* any other kind of link would have HDF5 open further files */
+    const bool present =
+        H5Lget_info(file, array->name, &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_HARD;
+    const hid_t dataset = present ? H5Dopen2(file, array->name, H5P_DEFAULT) : H5I_INVALID_HID;
+    const char *fault =
+        dataset < 0 ? "is missing or damaged" : locate_dataset(dataset, file_size, array);
+    drop(dataset);
+    if (fault)
+        return bm_fail(error, BM_ERROR_DATA, "%s: dataset '%s' %s", path, array->name, fault);
+    return BM_OK;
+}
+
+static bm_status read_description(hid_t file, const char *path, uint64_t file_size,
+                                  bm_container *container, bm_error *error)
+{
+    BM_TRY(check_format(file, path, container, error));
+    for (size_t i = 0; i < count_attributes(container); i++) {
+        bm_attribute *attribute = &container->attributes[i];
+        if (!read_attribute(file, attribute->name, H5T_NATIVE_UINT64, &attribute->value))
+            return bm_fail(error, BM_ERROR_DATA, "%s: attribute '%s' is missing or damaged", path,
+                           attribute->name);
+    }
+    for (size_t i = 0; i < count_arrays(container); i++)
+        BM_TRY(locate_array(file, path, file_size, &container->arrays[i], error));
+    bm_array seal = seal_array(container);
+    BM_TRY(locate_array(file, path, file_size, &seal, error));
+    if (seal.count != seal_array(container).count)
+        return bm_fail(error, BM_ERROR_DATA, "%s: dataset '%s' has the wrong size", path,
+                       seal.name);
+    container->seal_offset = seal.offset;
+    return BM_OK;
+}
+
+static bm_status read_arrays(bm_container *container, int fd, const char *path, bm_error *error)
+{
+    for (size_t i = 0; i < count_arrays(container); i++) {
+        bm_array *array = &container->arrays[i];
+        if (array->bulk)
+            continue;
+        array->data = bm_alloc(array->count, array->width);
+        if (!array->data)
+            return bm_fail_memory(error);
+        BM_TRY(
+            bm_read_at(fd, path, array->data, array->count * array->width, array->offset, error));
+    }
+    uint64_t stored[1 + BM_CONTAINER_MAX_FIELDS] = {0};
+    uint64_t computed[1 + BM_CONTAINER_MAX_FIELDS] = {0};
+    const uint64_t count = seal_array(container).count;
+    BM_TRY(bm_read_at(fd, path, stored, 8 * count, container->seal_offset, error));
+    compute_seal(container, computed);
+    if (stored[0] != computed[0])
+        return bm_fail(error, BM_ERROR_DATA, "%s: the file is %s", path,
+                       stored[0] ? "damaged: its attributes fail their checksum" : "unfinished");
+    for (size_t i = 1; i < count; i++)
+        if (stored[i] != computed[i])
+            return bm_fail(error, BM_ERROR_DATA,
+                           "%s: the file is damaged: dataset '%s' fails its checksum", path,
+                           container->arrays[i - 1].name);
+    return BM_OK;
+}
+
+bool bm_looks_like_hdf5(const void *bytes, size_t size)
+{
+    return size >= 8 && memcmp(bytes, "\x89HDF\r\n\x1a\n", 8) == 0;
+}
+
+/* Says what a file is if it is not HDF5. */
+static bm_status check_signature(int fd, const char *path, const char *format, uint64_t *size,
+                                 bm_error *error)
+{
+    struct stat file;
+    if (fstat(fd, &file) != 0)
+        return bm_fail_errno(error, "%s: cannot read", path);
+    if (!S_ISREG(file.st_mode))
+        return bm_fail(error, BM_ERROR_DATA, "%s: this is %s, not a %s file", path,
+                       S_ISDIR(file.st_mode) ? "a folder" : "a pipe or device", format);
+    *size = (uint64_t)file.st_size;
+    unsigned char start[8] = {0};
+    const size_t length = *size < sizeof start ? *size : sizeof start;
+    BM_TRY(bm_read_at(fd, path, start, length, 0, error));
+    if (bm_looks_like_hdf5(start, length))
+        return BM_OK;
+    const char *hint = "it is not an HDF5 file";
+    if (length == 0)
+        hint = "the file is empty";
+    else if (start[0] == '>' || start[0] == '@' || start[0] == ';')
+        hint = "it holds sequences, which `bossmerge build` turns into a graph";
+    else if (start[0] == 0x1f || start[0] == 0xfd || start[0] == 0x28 || !memcmp(start, "BZh", 3))
+        hint = "it is compressed; if it holds sequences, `bossmerge build` makes the graph";
+    return bm_fail(error, BM_ERROR_DATA, "%s: not a %s: %s", path, format, hint);
+}
+
+static bm_status read_container(bm_container *container, int fd, const char *path, bm_error *error)
+{
+    uint64_t size = 0;
+    BM_TRY(check_signature(fd, path, container->format, &size, error));
+    const hid_t access = hdf5_enter();
+    const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
+    const bm_status status =
+        file < 0 ? bm_fail(error, BM_ERROR_DATA, "%s: the HDF5 file is truncated or damaged", path)
+                 : read_description(file, path, size, container, error);
+    drop(file);
+    hdf5_leave(access);
+    return status == BM_OK ? read_arrays(container, fd, path, error) : status;
+}
+
+/* Does not wait for a writer if the path is a pipe. */
+static int open_for_reading(const char *path)
+{
+    return open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+}
+
+bm_status bm_container_open(bm_container *container, const char *path, int *fd, bm_error *error)
+{
+    const int opened = open_for_reading(path);
+    if (opened < 0)
+        return bm_fail_errno(error, "%s: cannot open", path);
+    const bm_status status = read_container(container, opened, path, error);
+    if (status != BM_OK)
+        bm_container_release(container);
+    if (status == BM_OK && fd)
+        *fd = opened;
+    else
+        (void)close(opened);
+    return status;
+}
+
+void bm_container_release(bm_container *container)
+{
+    for (size_t i = 0; i < count_arrays(container); i++) {
+        bm_free(container->arrays[i].data);
+        container->arrays[i].data = NULL;
+    }
+}
+
+bool bm_container_has_format(const char *path, const char *format)
+{
+    struct stat found;
+    if (stat(path, &found) != 0 || !S_ISREG(found.st_mode))
+        return false;
+    char stated[FORMAT_NAME_SIZE] = "";
+    const hid_t access = hdf5_enter();
+    const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
+    if (file >= 0)
+        read_format(file, stated);
+    drop(file);
+    hdf5_leave(access);
+    return strcmp(stated, format) == 0;
+}
