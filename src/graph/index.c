@@ -1,0 +1,185 @@
+#include "graph/index.h"
+
+#include "base/context.h"
+#include "base/memory.h"
+
+#define SPELL_LANES 64
+
+static uint64_t cell_count(const bm_index *index)
+{
+    return index->shape.sigma * index->words;
+}
+
+static void number_letters(bm_index *index)
+{
+    memset(index->symbols, BM_NO_SYMBOL, sizeof index->symbols);
+    for (uint8_t symbol = 0; symbol < index->shape.sigma; symbol++) {
+        const unsigned char letter = (unsigned char)index->shape.letters[symbol];
+        index->symbols[letter] = symbol;
+        if (letter >= 'A' && letter <= 'Z')
+            index->symbols[letter - 'A' + 'a'] = symbol;
+    }
+    if (strcmp(index->shape.letters, BM_DNA_LETTERS) == 0)
+        index->symbols['U'] = index->symbols['u'] = index->symbols['T'];
+}
+
+bm_status bm_index_create(const bm_shape *shape, uint64_t nodes, bm_index *index, bm_error *error)
+{
+    *index = (bm_index){.shape = *shape, .nodes = nodes, .words = nodes / 64 + 1};
+    number_letters(index);
+    index->cells = BM_NEW(bm_cell, cell_count(index));
+    index->sources = BM_NEW(uint64_t, index->words + 1);
+    if (index->cells && index->sources)
+        return BM_OK;
+    bm_index_release(index);
+    return bm_fail_memory(error);
+}
+
+void bm_index_release(bm_index *index)
+{
+    bm_free(index->cells);
+    bm_free(index->sources);
+    index->cells = NULL;
+    index->sources = NULL;
+}
+
+void bm_index_link(bm_index *index)
+{
+    uint64_t target = 1;
+    uint64_t sample = 1;
+    for (uint64_t at = 0; at < cell_count(index); at++) {
+        index->cells[at].target = target;
+        target += bm_popcount(index->cells[at].first);
+        /* Each cell claims the next sample; the claim of the one that passes it stands. */
+        index->sources[sample] = at;
+        sample += 64 * sample < target;
+    }
+    for (; sample <= index->words; sample++)
+        index->sources[sample] = cell_count(index) - 1;
+}
+
+typedef struct {
+    const bm_graph *graph;
+    bm_index *index;
+} filling;
+
+static bm_status fill_block(void *state, uint64_t block, unsigned worker, bm_error *error)
+{
+    (void)worker, (void)error;
+    const bm_graph *graph = ((filling *)state)->graph;
+    bm_index *index = ((filling *)state)->index;
+    const uint64_t words = bm_words(bm_nodes_in(graph, block));
+    uint64_t padded[BM_BLOCK_WORDS + 2] = {0};
+    bm_graph_add_set(graph, block, bm_padded_set(&graph->shape), padded);
+    uint64_t class_at = index->classes ? 8 * bm_section_start(graph, block, BM_CLASSES) : 0;
+    for (unsigned symbol = 0; symbol < graph->shape.sigma; symbol++) {
+        const uint64_t *first = bm_first_plane(graph, symbol) + block * BM_BLOCK_WORDS;
+        bm_cell *cells = bm_cell_of(index, block * BM_BLOCK_NODES, symbol);
+        uint64_t extra[BM_BLOCK_WORDS + 2] = {0};
+        bm_graph_add_set(graph, block, symbol, extra);
+        for (uint64_t w = 0; w < words; w++) {
+            const uint64_t kmers = (first[w] | extra[w]) & ~padded[w];
+            cells[w] = (bm_cell){.first = first[w], .kmers = kmers, .class_at = class_at};
+            class_at += (uint64_t)bm_popcount(kmers) * index->class_width;
+        }
+    }
+    return BM_OK;
+}
+
+bm_status bm_index_build(const bm_graph *graph, unsigned threads, bm_index *index, bm_error *error)
+{
+    BM_TRY(bm_index_create(&graph->shape, graph->nodes, index, error));
+    index->class_width = graph->colors.class_width;
+    index->classes = index->class_width ? graph->memory[BM_CLASSES] : NULL;
+    BM_TRY(bm_parallel(threads, graph->blocks, fill_block, &(filling){graph, index}, error));
+    bm_index_link(index);
+    return BM_OK;
+}
+
+static inline uint64_t source_cell(const bm_index *index, uint64_t node)
+{
+    uint64_t at = index->sources[node / 64];
+    for (uint64_t left = index->sources[node / 64 + 1] - at + 1; left > 1; left -= left / 2)
+        at += index->cells[at + left / 2].target <= node ? left / 2 : 0;
+    return at;
+}
+
+static inline uint64_t source_in(const bm_index *index, uint64_t at, uint64_t node,
+                                 unsigned *symbol)
+{
+    const bm_cell *cell = index->cells + at;
+    *symbol = (unsigned)(at / index->words);
+    return at % index->words * 64 + bm_word_select(cell->first, (unsigned)(node - cell->target));
+}
+
+uint64_t bm_index_back(const bm_index *index, uint64_t node, unsigned *symbol)
+{
+    return source_in(index, source_cell(index, node), node, symbol);
+}
+
+/* Moves each node back one step, and writes the letter that it ended in. */
+static void spell_column(const bm_index *index, uint64_t *nodes, uint64_t count, unsigned length,
+                         char *column)
+{
+    for (uint64_t i = 0; i < count; i++) {
+        const uint64_t *sample = index->sources + nodes[i] / 64;
+        __builtin_prefetch(index->cells + sample[0]);
+        __builtin_prefetch(index->cells + (sample[0] + sample[1]) / 2);
+        __builtin_prefetch(index->cells + sample[1]);
+    }
+    for (uint64_t i = 0; i < count; i++) {
+        if (!nodes[i]) {
+            column[i * length] = '$';
+            continue;
+        }
+        unsigned symbol = 0;
+        nodes[i] = source_in(index, source_cell(index, nodes[i]), nodes[i], &symbol);
+        column[i * length] = index->shape.letters[symbol];
+        __builtin_prefetch(index->sources + nodes[i] / 64);
+    }
+}
+
+void bm_index_spell(const bm_index *index, const uint64_t *nodes, uint64_t count, unsigned length,
+                    char *text)
+{
+    for (uint64_t done = 0; done < count; done += SPELL_LANES) {
+        const uint64_t taken = bm_min(SPELL_LANES, count - done);
+        uint64_t lanes[SPELL_LANES];
+        memcpy(lanes, nodes + done, taken * sizeof *lanes);
+        for (unsigned column = length; column--;)
+            spell_column(index, lanes, taken, length, text + done * length + column);
+    }
+}
+
+typedef struct {
+    const bm_index *index;
+    uint8_t *degrees;
+} counting;
+
+/* Each symbol's edges enter nodes of their own. */
+static bm_status count_symbol(void *state, uint64_t symbol, unsigned worker, bm_error *error)
+{
+    (void)worker, (void)error;
+    const bm_index *index = ((counting *)state)->index;
+    uint8_t *degrees = ((counting *)state)->degrees;
+    const bm_cell *cells = bm_cell_of(index, 0, (unsigned)symbol);
+    for (uint64_t w = 0; w < index->words; w++) {
+        const bm_cell cell = cells[w];
+        for (uint64_t rest = cell.kmers; rest; rest &= rest - 1) {
+            uint8_t *degree = degrees + bm_cell_follow(&cell, bm_lowest(rest));
+            if (*degree < BM_MAX_LETTERS) /* always, in a valid graph */
+                ++*degree;
+        }
+    }
+    return BM_OK;
+}
+
+bm_status bm_index_indegrees(const bm_index *index, unsigned threads, uint8_t **degrees,
+                             bm_error *error)
+{
+    *degrees = BM_NEW(uint8_t, 64 * index->words);
+    if (!*degrees)
+        return bm_fail_memory(error);
+    return bm_parallel(threads, index->shape.sigma, count_symbol, &(counting){index, *degrees},
+                       error);
+}
