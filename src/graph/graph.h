@@ -22,13 +22,13 @@
 #include "graph/colors.h"
 #include "kernels/bits.h"
 
-#include <stdatomic.h>
-
 /* Fixed by the file format. The tests also build the library with tiny blocks, to reach seams. */
 #ifndef BM_BLOCK_NODES
 #define BM_BLOCK_NODES UINT64_C(65536)
 #endif
 #define BM_BLOCK_WORDS (BM_BLOCK_NODES / 64)
+
+#define BM_GRAPH_FORMAT_VERSION 1
 
 #define BM_DNA_LETTERS     "ACGT"
 #define BM_PROTEIN_LETTERS "ACDEFGHIKLMNPQRSTVWY"
@@ -107,10 +107,6 @@ struct bm_graph {
     void *memory[BM_SECTIONS];
     uint64_t file_offset[BM_SECTIONS];
     int fd;
-
-    uint16_t *samples;            /* ranks inside blocks, beside memory[BM_FIRST]; see reader.h */
-    unsigned sample_shift;        /* log2 of the nodes per sample */
-    _Atomic unsigned char *state; /* per block: what has been verified and loaded */
 };
 
 static inline uint64_t bm_count_in(const bm_graph *graph, uint64_t block, unsigned column)
@@ -139,6 +135,10 @@ static inline uint64_t bm_section_start(const bm_graph *graph, uint64_t block, b
     return graph->starts[block * BM_SECTIONS + section];
 }
 
+/* Where a sparse set starts in its block of BM_SETS, in 16-bit units. */
+uint64_t bm_set_start(const bm_graph *graph, uint64_t block, unsigned set);
+
+uint64_t bm_kmers_in(const bm_graph *graph, uint64_t block);
 uint64_t bm_section_bytes(const bm_graph *graph, bm_section section);
 uint64_t bm_graph_kmers(const bm_graph *graph);
 uint64_t bm_graph_edges(const bm_graph *graph); /* padding included, $ rows not */

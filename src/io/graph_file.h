@@ -5,8 +5,6 @@
 #include "graph/graph.h"
 #include "io/container.h"
 
-#define BM_GRAPH_FORMAT_VERSION 1
-
 /* Reads the directory and colours. The sections stay on disk, for a bm_reader. */
 BM_MUST_USE bm_status bm_graph_open(const char *path, bm_graph **graph, bm_error *error);
 
@@ -14,7 +12,15 @@ BM_MUST_USE bm_status bm_graph_open(const char *path, bm_graph **graph, bm_error
 BM_MUST_USE bm_status bm_graph_file_create(bm_graph *graph, const bm_output *output,
                                            bm_container *container, bm_error *error);
 
-/* Writes all of an in-memory graph to an open output, which the caller commits. */
+/* Reads every block once, for its checksums and its structure. */
+BM_MUST_USE bm_status bm_graph_verify_blocks(const bm_graph *graph, unsigned threads,
+                                             bm_error *error);
+
+/* Writes a section, from memory or from the graph's file, at `offset` of another file. */
+BM_MUST_USE bm_status bm_graph_copy_section(const bm_graph *graph, bm_section section, int fd,
+                                            const char *name, uint64_t offset, bm_error *error);
+
+/* Writes all of a graph to an open output, which the caller commits. */
 BM_MUST_USE bm_status bm_graph_write(const bm_graph *graph, const bm_output *output,
                                      bm_error *error);
 

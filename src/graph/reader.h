@@ -1,0 +1,112 @@
+/*
+ * Reads a graph wherever it is. A source is a graph with the part of its `first` planes that is
+ * held in memory: all of it, a rank's share, or none when streaming. A reader, one per thread, is
+ * a window on the source; where blocks are not held, it fills the window from the file.
+ */
+#ifndef BM_GRAPH_READER_H
+#define BM_GRAPH_READER_H
+
+#include "graph/block.h"
+
+/* The `first` planes of nodes [base, end). */
+typedef struct {
+    uint64_t *planes; /* `stride` words apart; bit 0 is node `base` */
+    uint64_t stride, base, end;
+    uint16_t *samples; /* [sample][symbol]: the first edges before it in its block */
+} bm_window;
+
+typedef struct {
+    const bm_graph *graph;
+    unsigned sample_shift; /* log2 of the nodes per sample */
+    bm_window held;        /* based at node 0, but filled for blocks [held_from, held_to) only */
+    uint64_t held_from, held_to;
+} bm_source;
+
+void bm_source_init(bm_source *source, const bm_graph *graph);
+void bm_source_release(bm_source *source);
+
+/* What holding all of a graph would allocate. */
+uint64_t bm_source_planes_bytes(const bm_graph *graph);
+
+/* The rank samples of the blocks held. */
+uint64_t bm_source_sample_bytes(const bm_source *source);
+
+/* Extends what is held to cover blocks [from, to). Not while readers are at work. */
+BM_MUST_USE bm_status bm_source_hold(bm_source *source, uint64_t from, uint64_t to,
+                                     unsigned threads, bm_error *error);
+
+/* bm_block_verify for blocks [from, to). Readers rely on it, and check no checksum themselves. */
+BM_MUST_USE bm_status bm_source_verify(const bm_source *source, uint64_t from, uint64_t to,
+                                       unsigned threads, bm_error *error);
+
+/* Consecutive blocks of a section, as read from the file. */
+typedef struct {
+    uint64_t from, to, capacity;
+    unsigned char *bytes;
+} bm_section_window;
+
+typedef struct {
+    const bm_source *source;
+    const bm_graph *graph;
+    bm_window window; /* the source's or `own` */
+    uint64_t covered; /* the first node of `window` that may be read */
+    bm_window own;
+    bm_section_window sections[BM_SECTIONS];
+} bm_reader;
+
+void bm_reader_init(bm_reader *reader, const bm_source *source);
+void bm_reader_release(bm_reader *reader);
+
+BM_MUST_USE bm_status bm_reader_move(bm_reader *reader, uint64_t from, uint64_t to,
+                                     bm_error *error);
+
+/* Makes the window cover nodes [from, to), which lie in two blocks at most. */
+BM_MUST_USE static inline bm_status bm_reader_cover(bm_reader *reader, uint64_t from, uint64_t to,
+                                                    bm_error *error)
+{
+    return from >= reader->covered && to <= reader->window.end && reader->window.planes
+               ? BM_OK
+               : bm_reader_move(reader, from, to, error);
+}
+
+/* Covers `count` nodes from `from`, or as many as the graph has. */
+BM_MUST_USE static inline bm_status bm_reader_cover_next(bm_reader *reader, uint64_t from,
+                                                         uint64_t count, bm_error *error)
+{
+    return bm_reader_cover(reader, from, bm_min(from + count, reader->graph->nodes), error);
+}
+
+/* The window's plane of a symbol, in which a node is bit `node - reader->window.base`. */
+static inline const uint64_t *bm_reader_plane(const bm_reader *reader, unsigned symbol)
+{
+    return reader->window.planes + symbol * reader->window.stride;
+}
+
+/* The first edges `symbol` of the nodes before `node`, which is covered or is the node count. */
+static inline uint64_t bm_reader_rank(const bm_reader *reader, unsigned symbol, uint64_t node)
+{
+    const bm_graph *graph = reader->graph;
+    if (node == graph->nodes)
+        return graph->ends_in[symbol + 1] - graph->ends_in[symbol];
+    const uint64_t at = node - reader->window.base;
+    const unsigned shift = reader->source->sample_shift;
+    const uint64_t *plane = bm_reader_plane(reader, symbol);
+    uint64_t rank = bm_count_before(graph, node / BM_BLOCK_NODES, bm_first_column(symbol)) +
+                    reader->window.samples[(at >> shift) * graph->shape.sigma + symbol];
+    for (uint64_t w = at >> shift << (shift - 6); w < at / 64; w++)
+        rank += bm_popcount(plane[w]);
+    return rank + bm_popcount(plane[at / 64] & ((UINT64_C(1) << at % 64) - 1));
+}
+
+/* A block's part of a section other than BM_FIRST, valid until the next call for that section. */
+BM_MUST_USE bm_status bm_reader_section(bm_reader *reader, bm_section section, uint64_t block,
+                                        const void **data, bm_error *error);
+
+/* Whether the blocks of `count` nodes from `from` have any member of a sparse set. */
+bool bm_reader_may_have(const bm_reader *reader, unsigned set, uint64_t from, uint64_t count);
+
+/* Sets bit i of `bits` if node `from` + i, for i below `count`, is in a sparse set. */
+BM_MUST_USE bm_status bm_reader_add_set(bm_reader *reader, unsigned set, uint64_t from,
+                                        uint64_t count, uint64_t *bits, bm_error *error);
+
+#endif

@@ -1,0 +1,91 @@
+#include "graph/writer.h"
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "graph/node_set.h"
+
+#define WINDOW_WORDS (BM_WINDOW_BLOCKS * BM_BLOCK_WORDS)
+
+bm_status bm_writer_flush(bm_writer *writer, bm_error *error)
+{
+    const bm_graph *graph = writer->graph;
+    const uint64_t from = writer->first_block;
+    const uint64_t to = writer->end_block;
+    writer->first_block = to;
+    if (from == to)
+        return BM_OK;
+    const uint64_t words = bm_min(to * BM_BLOCK_WORDS, graph->plane_words) - from * BM_BLOCK_WORDS;
+    for (unsigned c = 0; c < graph->shape.sigma; c++)
+        BM_TRY(bm_write_at(
+            writer->fd, graph->name, writer->pending[BM_FIRST] + 8 * WINDOW_WORDS * c, 8 * words,
+            graph->file_offset[BM_FIRST] + 8 * (c * graph->plane_words + from * BM_BLOCK_WORDS),
+            error));
+    for (bm_section section = BM_SETS; section < BM_SECTIONS; section++) {
+        const uint64_t start = bm_section_start(graph, from, section);
+        BM_TRY(bm_write_at(writer->fd, graph->name, writer->pending[section],
+                           bm_section_start(graph, to, section) - start,
+                           graph->file_offset[section] + start, error));
+    }
+    return BM_OK;
+}
+
+/* Makes `index` the last of the pending blocks. */
+static bm_status make_room(bm_writer *writer, uint64_t index, bm_error *error)
+{
+    const bm_graph *graph = writer->graph;
+    if (index != writer->end_block || index - writer->first_block == BM_WINDOW_BLOCKS) {
+        BM_TRY(bm_writer_flush(writer, error));
+        writer->first_block = index;
+    }
+    writer->end_block = index + 1;
+    const uint64_t end = bm_min(writer->first_block + BM_WINDOW_BLOCKS, graph->blocks);
+    for (bm_section section = 0; section < BM_SECTIONS; section++) {
+        const uint64_t bytes = section == BM_FIRST
+                                   ? 8 * WINDOW_WORDS * graph->shape.sigma
+                                   : 1 + bm_section_start(graph, end, section) -
+                                         bm_section_start(graph, writer->first_block, section);
+        BM_TRY(BM_RESERVE(writer->pending[section], writer->capacity[section], bytes, error));
+    }
+    return BM_OK;
+}
+
+bm_status bm_writer_put(bm_writer *writer, uint64_t index, const bm_block *block, bm_error *error)
+{
+    bm_graph *graph = writer->graph;
+    const bm_shape *shape = &graph->shape;
+    const bool to_file = writer->fd >= 0;
+    if (to_file)
+        BM_TRY(make_room(writer, index, error));
+    const uint64_t base = to_file ? writer->first_block : 0;
+    const uint64_t stride = to_file ? WINDOW_WORDS : graph->plane_words;
+
+    for (bm_section section = 0; section < BM_SECTIONS; section++) {
+        unsigned char *place = to_file ? writer->pending[section] : graph->memory[section];
+        const uint64_t start = bm_section_start(graph, index, section);
+        const uint64_t size = bm_section_start(graph, index + 1, section) - start;
+        place += start - bm_section_start(graph, base, section);
+        if (section == BM_FIRST) {
+            place += 8 * BM_BLOCK_WORDS * (index - base);
+            for (unsigned c = 0; c < shape->sigma; c++)
+                memcpy(place + 8 * stride * c, bm_block_first(block, c),
+                       8 * bm_words(bm_nodes_in(graph, index)));
+        } else if (section == BM_SETS) {
+            for (unsigned set = 0; set < bm_set_count(shape); set++)
+                bm_set_encode((uint16_t *)place + bm_set_start(graph, index, set),
+                              bm_block_set(block, set),
+                              bm_count_in(graph, index, bm_set_column(shape, set)));
+        } else if (size) {
+            memcpy(place, section == BM_LCS ? (const void *)block->lcs : block->classes, size);
+        }
+        graph->checksums[index * BM_SECTIONS + section] =
+            bm_block_checksum(graph, index, section, place, stride);
+    }
+    return BM_OK;
+}
+
+void bm_writer_release(bm_writer *writer)
+{
+    for (bm_section section = 0; section < BM_SECTIONS; section++)
+        bm_free(writer->pending[section]);
+    *writer = (bm_writer){0};
+}
