@@ -1,0 +1,28 @@
+#include "cli/cli.h"
+
+#include "graph/automaton_api.h"
+
+static bm_status run(cli_call *call, bm_error *error)
+{
+    bm_automaton *automaton = NULL;
+    BM_TRY(cli_parse(call, NULL, error));
+    char **words = call->arguments + 1;
+    BM_TRY(bm_automaton_load(call->arguments[0], NULL, &automaton, error));
+    for (size_t i = 0; i + 1 < call->count; i++)
+        printf("%s\t%s\n", words[i], bm_automaton_accepts(automaton, words[i]) ? "yes" : "no");
+    bm_automaton_free(automaton);
+    return BM_OK;
+}
+
+const cli_command cmd_wheeler_accepts = {
+    .name = "wheeler accepts",
+    .position = 102,
+    .summary = "Say for each word whether an automaton accepts it",
+    .operands = "FILE WORD...",
+    .least_operands = 2,
+    .most_operands = SIZE_MAX,
+    .details = "A word is its labels, one after another. If labels have several characters, the\n"
+               "longest that fits is read first, and spaces or commas may separate them.",
+    .example = "bossmerge wheeler accepts ab.dot aab ba",
+    .run = run,
+};

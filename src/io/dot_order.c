@@ -1,0 +1,84 @@
+/* The order of a DOT file's states: numeric if all names are integers, else as they appear. */
+#include "io/dot.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    long long value; /* saturated */
+    uint64_t state;
+} numbered;
+
+static bool is_integer(const char *name)
+{
+    name += *name == '-';
+    return *name && !name[strspn(name, "0123456789")];
+}
+
+static int by_value(const void *a, const void *b, void *names)
+{
+    const numbered *x = a, *y = b;
+    if (x->value != y->value)
+        return x->value < y->value ? -1 : 1;
+    const char *left = bm_name(names, x->state), *right = bm_name(names, y->state);
+    left += strspn(left, "-0");
+    right += strspn(right, "-0");
+    int order = (strlen(left) > strlen(right)) - (strlen(left) < strlen(right));
+    order = order ? order : strcmp(left, right);
+    return x->value < 0 ? -order : order;
+}
+
+static bm_status move_states(bm_draft *draft, const uint64_t *place, bm_error *error)
+{
+    for (uint64_t i = 0; i < draft->edge_count; i++) {
+        draft->edges[i].source = place[draft->edges[i].source];
+        draft->edges[i].target = place[draft->edges[i].target];
+    }
+    if (draft->accepting) {
+        bool *accepting = BM_NEW(bool, draft->states);
+        if (!accepting)
+            return bm_fail_memory(error);
+        for (uint64_t state = 0; state < draft->states; state++)
+            accepting[place[state]] = draft->accepting[state];
+        bm_free(draft->accepting);
+        draft->accepting = accepting;
+    }
+    return bm_names_permute(&draft->state_names, place, error);
+}
+
+static bm_status sort_states(bm_draft *draft, numbered *order, uint64_t *place, bm_error *error)
+{
+    bm_names *names = &draft->state_names;
+    for (uint64_t state = 0; state < draft->states; state++)
+        order[state] = (numbered){strtoll(bm_name(names, state), NULL, 10), state};
+    qsort_r(order, draft->states, sizeof *order, by_value, names);
+    bool from_one = true;
+    for (uint64_t i = 0; i < draft->states; i++) {
+        if (i && by_value(&order[i - 1], &order[i], names) == 0)
+            return bm_fail(error, BM_ERROR_DATA,
+                           "%s: states %s and %s are the same number, so their order is unknown",
+                           draft->name, bm_name_state(names, order[i - 1].state).text,
+                           bm_name_state(names, order[i].state).text);
+        place[order[i].state] = i;
+        from_one &= order[i].value == (long long)i + 1;
+    }
+    BM_TRY(move_states(draft, place, error));
+    if (from_one)
+        bm_names_release(names);
+    return BM_OK;
+}
+
+bm_status bm_dot_order_states(bm_draft *draft, bm_error *error)
+{
+    for (uint64_t state = 0; state < draft->states; state++)
+        if (!is_integer(bm_name(&draft->state_names, state)))
+            return BM_OK;
+    numbered *order = BM_NEW(numbered, draft->states);
+    uint64_t *place = BM_NEW(uint64_t, draft->states);
+    const bm_status status =
+        order && place ? sort_states(draft, order, place, error) : bm_fail_memory(error);
+    bm_free(order);
+    bm_free(place);
+    return status;
+}
