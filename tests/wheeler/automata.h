@@ -1,0 +1,21 @@
+/* Checks that hold for every automaton, through the public API. The fuzzers use them too. */
+#ifndef TESTS_WHEELER_AUTOMATA_H
+#define TESTS_WHEELER_AUTOMATA_H
+
+#include "graph/automaton_api.h"
+#include "support/suite.h"
+
+/* REQUIRE for code that also runs outside a suite. */
+#define INSIST(condition)                                                                          \
+    ((condition) ? (void)0 : test_abort(__FILE__, __LINE__, #condition, test_error.message))
+
+/* Whether the two have the same states, edges, labels and accepting states. */
+bool same_automaton(const bm_automaton *a, const bm_automaton *b);
+
+/* Insists that its edges, walked forward, make the same automaton and are there walked backward. */
+void insist_sound(const bm_automaton *automaton);
+
+/* insist_sound on the automaton, and on what both methods make of it and itself. */
+void exercise(const bm_automaton *automaton);
+
+#endif
