@@ -1,0 +1,293 @@
+/* The sequence reader, whose window is 300 bytes in this build. */
+#include "io/input_api.h"
+#include "support/suite.h"
+
+#include <bzlib.h>
+#include <lzma.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+#include <zstd.h>
+
+#define ROOM 400000
+
+typedef struct {
+    char bytes[ROOM];
+    size_t size;
+} buffer;
+
+static buffer records; /* what was read, as "name=letters;" */
+
+static void append(buffer *to, const void *data, size_t size)
+{
+    REQUIRE(to->size + size < ROOM);
+    memcpy(to->bytes + to->size, data, size);
+    to->size += size;
+    to->bytes[to->size] = '\0';
+}
+
+static void put(buffer *to, const char *text)
+{
+    append(to, text, strlen(text));
+}
+
+static void clear(buffer *b)
+{
+    b->size = 0;
+    b->bytes[0] = '\0';
+}
+
+static bm_status read_path(const char *path, size_t most)
+{
+    clear(&records);
+    bm_sequences *reader = NULL;
+    bm_status status = bm_sequences_open(path, &reader, &test_error);
+    bool between_records = true;
+    for (bm_sequence piece; status == BM_OK; between_records = piece.ends) {
+        status = bm_sequences_next(reader, most, &piece, &test_error);
+        if (status != BM_OK || !piece.name)
+            break;
+        REQUIRE(piece.starts == between_records && strlen(piece.letters) == piece.length);
+        REQUIRE(most ? piece.length <= most : piece.ends);
+        put(&records, piece.starts ? piece.name : "");
+        put(&records, piece.starts ? "=" : "");
+        put(&records, piece.letters);
+        put(&records, piece.ends ? ";" : "");
+    }
+    bm_sequences_free(reader);
+    return status;
+}
+
+static bm_status read_bytes(const char *data, size_t size, size_t most)
+{
+    return read_path(scratch_file("input", data, size), most);
+}
+
+static void expect(const char *data, size_t size, const char *wanted)
+{
+    static const size_t piece_sizes[] = {0, 1, 4, 1000};
+    for (size_t i = 0; i < COUNT_OF(piece_sizes); i++) {
+        MUST(read_bytes(data, size, piece_sizes[i]));
+        REQUIRE(strcmp(records.bytes, wanted) == 0);
+    }
+}
+
+#define BYTES(text) text, sizeof(text) - 1
+
+static const struct {
+    const char *what, *data;
+    size_t size;
+    const char *records;
+} accepted[] = {
+    {"clean", BYTES(">a x\nACGT\nAC\n>b\nGG\n"), "a=ACGTAC;b=GG;"},
+    {"CRLF", BYTES(">a\r\nACGT\r\nAC\r\n>b\r\nGG\r\n"), "a=ACGTAC;b=GG;"},
+    {"CR", BYTES(">a\rACGT\rAC\r>b\rGG\r"), "a=ACGTAC;b=GG;"},
+    {"marks, also after cat", BYTES("\357\273\277>a\nAC\n\357\273\277>b\nGG\n"), "a=AC;b=GG;"},
+    {"blank lines", BYTES("\n \n>a\n\nACGT\n\t\nAC\n\n>b\nGG\n\n"), "a=ACGTAC;b=GG;"},
+    {"blanks", BYTES("> a \nAC GT \t\n  AC\n >b\t\nGG  "), "a=ACGTAC;b=GG;"},
+    {"no last line end", BYTES(">a\nAC\n>b"), "a=AC;b=;"},
+    {"empty records", BYTES(">a\n>\n>c\nAC\n"), "a=;=;c=AC;"},
+    {"comments", BYTES(";x\n>a\n;GATTACA\nAC\n;>y\nGT\n"), "a=ACGT;"},
+    {"letters as they are", BYTES(">a\nacNu-*\n"), "a=acNu-*;"},
+    {"any name", BYTES(">\0\1\377\"@>; \0\nAC\n"), "?\1\377\"@>;=AC;"},
+    {"nothing", BYTES(""), ""},
+    {"only space", BYTES(" \r\n"), ""},
+    {"FASTQ", BYTES("@a x\nACGT\n+a x\nIIII\n@b\nGG\n+\nII"), "a=ACGT;b=GG;"},
+    {"wrapped", BYTES("@a\nAC\nGT\n+\nI\nIII\n\n@b\nGG\n+\nII \n"), "a=ACGT;b=GG;"},
+    {"odd qualities", BYTES("@a\nACGT\n+\n@\n+\n>\n;\n@b\nGG\n+\n@b\n"), "a=ACGT;b=GG;"},
+    {"empty reads", BYTES("@a\n\n+\n\n@b\n+\n@c\nA\n+\n@\n@d\n\n+"), "a=;b=;c=A;d=;"},
+    {"FASTQ with CRLF", BYTES("@a\r\nAC\r\n+\r\nII\r\n"), "a=AC;"},
+    {"GFA", BYTES("# x\nH\tVN:Z:1.0\nS\t1\tACGT\tLN:i:4\nL\t1\t+\t2\t+\t1M\nS\tb c\tTG"),
+     "1=ACGT;b c=TG;"},
+    {"GFA without a header", BYTES("S\t1\tAC\r\nP\tp\t1+\t*\r\n"), "1=AC;"},
+    {"GFA 2", BYTES("H\tVN:Z:2.0\nS\t1\t4\tACGT\nE\t*\t1+\t1+\t0\t1\t3\t4$\t1M\n"), "1=ACGT;"},
+};
+
+static void accepts_what_people_write(void)
+{
+    for (size_t i = 0; i < COUNT_OF(accepted); i++) {
+        test_describe("%s", accepted[i].what);
+        expect(accepted[i].data, accepted[i].size, accepted[i].records);
+    }
+}
+
+static void is_the_same_across_the_window_seam(void)
+{
+    static buffer file;
+    for (size_t i = 0; i < COUNT_OF(accepted); i++) {
+        for (size_t lead = 300 - accepted[i].size; lead <= 300; lead++) {
+            test_describe("%s after %zu blanks", accepted[i].what, lead);
+            memset(file.bytes, ' ', lead);
+            file.size = lead;
+            append(&file, accepted[i].data, accepted[i].size);
+            MUST(read_bytes(file.bytes, file.size, 0));
+            REQUIRE(strcmp(records.bytes, accepted[i].records) == 0);
+        }
+    }
+}
+
+static void refuses_with_the_place_and_the_cause(void)
+{
+    static const struct {
+        const char *data;
+        size_t size;
+        const char *message;
+    } refused[] = {
+        {BYTES("\nACGT\n>a\nAC\n"), "input: line 2: text before the first header"},
+        {BYTES("# x\n>a\nAC\n"), "line 1: text before the first header"},
+        {BYTES(">a\r\nAC\r\nGT>b\r\nAC\r\n"), "line 3: '>' inside a sequence"},
+        {BYTES(">a\nAC\0\0\0\n"), "line 2: byte 0x00 cannot be part of a sequence"},
+        {BYTES(">a\nAC\n@b\nAC\n+\nII\n"), "line 3: a FASTQ header in a FASTA file"},
+        {BYTES("@a"), "line 1: record 'a' is truncated"},
+        {BYTES("@a\nACGT\n"), "record 'a' is truncated: it has no + line"},
+        {BYTES("@a\nACGT\n+\nII"), "line 4: record 'a' is truncated: it has fewer qualities"},
+        {BYTES("@a\nAC\n@b\nAC\n+\nII\n"), "line 3: record 'a' has no + line"},
+        {BYTES("@a\nAC\n+\nIII\n"), "line 4: record 'a' has qualities that differ in number"},
+        {BYTES("@a\nAC\n+\nI\n@b\nAC\n+\nII\n"), "line 5: record 'a' has qualities that differ"},
+        {BYTES("@a\nAC\n+\nII\nII\n"), "line 5: record 'a' is not followed by a FASTQ header"},
+        {BYTES("@a\nAC\n+\nI\1\n"), "line 4: byte 0x01 cannot be part of a quality line"},
+        {BYTES("H\nS\t1\t*\tLN:i:4\n"), "line 2: record '1' is a segment without a sequence"},
+        {BYTES("S\t1\n"), "line 1: record '1' is a segment without a sequence"},
+        {BYTES("S\t1\tAC\nGT\n"), "line 2: not a GFA line"},
+        {BYTES("\377\376>\0a\0\n\0"), "UTF-16"},
+        {BYTES("\376\377\0>\0a\0\n"), "UTF-16"},
+        {BYTES(">\0a\0\n\0A\0"), "UTF-16"},
+        {BYTES("\211HDF\r\n\032\n"), "an HDF5 file"},
+        {BYTES("PK\3\4"), "a zip archive"},
+    };
+    for (size_t i = 0; i < COUNT_OF(refused); i++) {
+        test_describe("%s", refused[i].message);
+        for (size_t most = 0; most < 2; most++)
+            MUST_FAIL(read_bytes(refused[i].data, refused[i].size, most), BM_ERROR_DATA,
+                      refused[i].message);
+    }
+    MUST_FAIL(read_path(scratch_path("."), 0), BM_ERROR_IO, "it is a folder");
+    MUST_FAIL(read_path(scratch_path("missing"), 0), BM_ERROR_IO, "missing: cannot read");
+}
+
+static void make_chromosome(size_t length, size_t line_width, buffer *file, buffer *wanted)
+{
+    clear(file);
+    clear(wanted);
+    put(file, ">chr\n");
+    put(wanted, "chr=");
+    for (size_t i = 1; i <= length; i++) {
+        const char *letter = &"ACGT"[random_below(4)];
+        append(file, letter, 1);
+        append(wanted, letter, 1);
+        put(file, i % line_width ? "" : "\n");
+    }
+    put(wanted, ";");
+}
+
+static void takes_any_line_width(void)
+{
+    static const size_t widths[] = {1, 60, 299, 300, 301, 100000};
+    static buffer file;
+    static buffer wanted;
+    for (size_t i = 0; i < COUNT_OF(widths); i++) {
+        make_chromosome(5000, widths[i], &file, &wanted);
+        expect(file.bytes, file.size, wanted.bytes);
+    }
+}
+
+/* ---- Archives ---- */
+
+typedef enum { GZIP, BGZF, XZ, BZIP2, ZSTD, PACKERS } packer;
+
+static size_t pack_gzip(bool is_bgzf, const char *data, size_t size, char *out, size_t room)
+{
+    z_stream z = {.next_in = (Bytef *)data, (uInt)size, .next_out = (Bytef *)out, (uInt)room};
+    gz_header header = {.extra = (Bytef *)"BC\2\0\0", .extra_len = 6};
+    REQUIRE(deflateInit2(&z, 1, Z_DEFLATED, MAX_WBITS + 16, 8, Z_DEFAULT_STRATEGY) == Z_OK);
+    REQUIRE(!is_bgzf || deflateSetHeader(&z, &header) == Z_OK);
+    REQUIRE(deflate(&z, Z_FINISH) == Z_STREAM_END && deflateEnd(&z) == Z_OK);
+    return z.total_out;
+}
+
+static void add_member(buffer *archive, packer how, const char *data, size_t size)
+{
+    char *out = archive->bytes + archive->size;
+    const size_t room = ROOM - archive->size;
+    size_t made = 0;
+    if (how == GZIP || how == BGZF) {
+        made = pack_gzip(how == BGZF, data, size, out, room);
+    } else if (how == XZ) {
+        REQUIRE(lzma_easy_buffer_encode(0, LZMA_CHECK_CRC64, NULL, (const uint8_t *)data, size,
+                                        (uint8_t *)out, &made, room) == LZMA_OK);
+    } else if (how == BZIP2) {
+        unsigned length = (unsigned)room;
+        REQUIRE(BZ2_bzBuffToBuffCompress(out, &length, (char *)data, (unsigned)size, 1, 0, 0) ==
+                BZ_OK);
+        made = length;
+    } else {
+        ZSTD_CCtx *zstd = ZSTD_createCCtx();
+        (void)ZSTD_CCtx_setParameter(zstd, ZSTD_c_checksumFlag, 1);
+        made = ZSTD_compress2(zstd, out, room, data, size);
+        (void)ZSTD_freeCCtx(zstd);
+        REQUIRE(!ZSTD_isError(made));
+    }
+    archive->size += made;
+}
+
+static void pack(buffer *archive, packer how, const buffer *file, size_t members)
+{
+    clear(archive);
+    for (size_t i = 0; i < members; i++) {
+        const size_t from = file->size * i / members;
+        add_member(archive, how, file->bytes + from, file->size * (i + 1) / members - from);
+    }
+    if (how == BGZF)
+        add_member(archive, how, "", 0);
+}
+
+static void unpacks_by_content(void)
+{
+    static buffer file;
+    static buffer wanted;
+    static buffer archive;
+    make_chromosome(300000, 70, &file, &wanted); /* more than one read of packed bytes */
+    for (packer how = 0; how < PACKERS; how++) {
+        for (size_t members = 1; members < 10; members += 8) {
+            test_describe("packer %d, %zu members", how, members);
+            pack(&archive, how, &file, members);
+            if (members > 1)
+                append(&archive, "\0\0\0", 4);
+            MUST(read_bytes(archive.bytes, archive.size, 0));
+            REQUIRE(strcmp(records.bytes, wanted.bytes) == 0);
+        }
+    }
+    clear(&archive);
+    append(&archive, BYTES("\x50\x2a\x4d\x18\1\0\0\0x")); /* a skippable frame */
+    add_member(&archive, ZSTD, BYTES(">a\nAC\n"));
+    expect(archive.bytes, archive.size, "a=AC;");
+}
+
+static void refuses_damaged_archives(void)
+{
+    static buffer file;
+    static buffer wanted;
+    static buffer archive;
+    make_chromosome(700, 70, &file, &wanted);
+    for (packer how = 0; how < PACKERS; how++) {
+        pack(&archive, how, &file, how == BGZF ? 3 : 1);
+        for (size_t at = 6; at < archive.size; at++) {
+            test_describe("packer %d, byte %zu", how, at);
+            MUST_FAIL(read_bytes(archive.bytes, at, 0), BM_ERROR_DATA, "archive is truncated");
+            archive.bytes[at] ^= 4;
+            if (read_bytes(archive.bytes, archive.size, 0) == BM_OK) /* as in a time stamp */
+                REQUIRE(strcmp(records.bytes, wanted.bytes) == 0);
+            else
+                REQUIRE(test_error.status == BM_ERROR_DATA &&
+                        strstr(test_error.message, "archive"));
+            archive.bytes[at] ^= 4;
+        }
+        put(&archive, ">appended by mistake\nACGT\n");
+        MUST_FAIL(read_bytes(archive.bytes, archive.size, 0), BM_ERROR_DATA, "archive is corrupt");
+    }
+}
+
+SUITE(TEST(accepts_what_people_write), TEST(is_the_same_across_the_window_seam),
+      TEST(refuses_with_the_place_and_the_cause), TEST(takes_any_line_width),
+      TEST(unpacks_by_content), TEST(refuses_damaged_archives))
