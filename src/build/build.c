@@ -4,8 +4,8 @@
 #include "base/context.h"
 #include "base/file.h"
 #include "base/memory.h"
-#include "build/builder.h"
 #include "build/leaves.h"
+#include "build/pipeline.h"
 #include "graph/assemble.h"
 #include "io/decompress.h"
 #include "io/input_api.h"
@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     job *job;
     const bm_context *context;
-    bm_builder *builder;
+    bm_pipeline *pipeline;
     bm_pile *records; /* if each is a colour */
 } leaf_work;
 
@@ -79,11 +79,11 @@ static void warn_about_file(const leaf_work *work, const char *name, const file_
 
 /* ---- Leaves ---- */
 
-/* Finishes the builder's graph, in one colour named `name` or, without one, after `path`. */
+/* Finishes the pipeline's graph, in one colour named `name` or, without one, after `path`. */
 static bm_status finish_color(const leaf_work *work, const char *name, const char *path,
                               bm_graph **graph, bm_error *error)
 {
-    BM_TRY(bm_builder_finish(work->builder, graph, error));
+    BM_TRY(bm_pipeline_finish(work->pipeline, graph, error));
     char *stem = name ? NULL : bm_file_stem(strcmp(path, "-") == 0 ? "stdin" : path);
     const bm_status status =
         name || stem ? bm_graph_paint(*graph, name ? name : stem, error) : bm_fail_memory(error);
@@ -113,7 +113,7 @@ static bm_status read_records(const leaf_work *work, const bm_input *input, bm_s
         if (!piece.name)
             break;
         const uint64_t foreign = summary->foreign_letters;
-        BM_TRY(bm_builder_add(work->builder, piece.letters, piece.length, piece.ends, error));
+        BM_TRY(bm_pipeline_add(work->pipeline, piece.letters, piece.length, piece.ends, error));
         if (summary->foreign_letters > foreign)
             notes->amino_acids += count_amino_acids(&piece);
         summary->records += piece.ends;
@@ -143,7 +143,8 @@ static bm_status make_leaf(leaf_work *work, size_t index, bm_graph **graph, bm_e
 {
     job *j = work->job;
     const bm_recipe *recipe = &j->recipe;
-    BM_TRY(bm_builder_create(recipe, work->context, j->folder, &j->summary, &work->builder, error));
+    BM_TRY(
+        bm_pipeline_create(recipe, work->context, j->folder, &j->summary, &work->pipeline, error));
     if (recipe->coloring == BM_COLOR_BY_RECORD)
         BM_TRY(
             bm_pile_create(work->context, recipe->merge_memory, j->folder, &work->records, error));
@@ -153,7 +154,7 @@ static bm_status make_leaf(leaf_work *work, size_t index, bm_graph **graph, bm_e
     if (recipe->coloring == BM_COLOR_BY_FILE)
         return finish_color(work, j->inputs[first].name, j->inputs[first].path, graph, error);
     return work->records ? bm_pile_finish(work->records, graph, error)
-                         : bm_builder_finish(work->builder, graph, error);
+                         : bm_pipeline_finish(work->pipeline, graph, error);
 }
 
 static bm_status get_leaf(void *user, size_t index, const bm_context *context, bm_graph **graph,
@@ -161,7 +162,7 @@ static bm_status get_leaf(void *user, size_t index, const bm_context *context, b
 {
     leaf_work work = {user, context};
     const bm_status status = make_leaf(&work, index, graph, error);
-    bm_builder_free(work.builder);
+    bm_pipeline_free(work.pipeline);
     bm_pile_free(work.records);
     return status;
 }

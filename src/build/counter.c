@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 #define WORD_BYTES        sizeof(uint64_t)
+#define KMERS_AT_ONCE     64
 #define MOST_WINDOW_WORDS ((uint64_t)1 << 16)
 
 /* In the file: the starts of the runs, their symbols, the tallies. */
@@ -52,24 +53,31 @@ static uint64_t position_in(uint64_t tag)
 
 /* ---- One part ---- */
 
-BM_INLINE void put_occurrences(unsigned width, bm_runs runs, uint64_t from, uint64_t count,
+/*
+ * Either strand may stand for both, if it is always the same one. Always the lesser would crowd the
+ * first buckets, so a bit that is the same from both sides picks the lesser or the greater.
+ */
+BM_INLINE const uint64_t *canonical(unsigned width, const uint64_t *a, const uint64_t *b)
+{
+    return bm_key_less(width, a, b) == ((*a ^ *b) >> 40 & 1) ? a : b;
+}
+
+BM_INLINE void put_occurrences(unsigned width, const bm_runs *runs, uint64_t at, uint64_t count,
                                uint64_t *key)
 {
-    const unsigned k = runs.shape->k;
-    const bool both_strands = runs.shape->both_strands;
-    const uint64_t mirror = bm_runs_mirror(&runs, k);
-    for (uint64_t at = from; at < from + count; at++, key += width + 1) {
-        uint64_t forward[BM_MAX_KEY_WORDS];
-        uint64_t reverse[BM_MAX_KEY_WORDS];
-        bm_runs_kmer(width, &runs, k, at, forward);
-        bm_runs_kmer(width, &runs, k, both_strands ? mirror - at : at, reverse);
-        /* Either strand would do. The larger would crowd the last buckets, the smaller the first.
-         */
-        const bool is_forward =
-            bm_key_less(width, forward, reverse) ^ ((*forward ^ *reverse) >> 40 & 1);
-        for (unsigned i = 0; i < width; i++)
-            key[i] = is_forward ? forward[i] : reverse[i];
-        key[width] = at;
+    uint64_t forward[KMERS_AT_ONCE * BM_MAX_KEY_WORDS];
+    uint64_t reverse[KMERS_AT_ONCE * BM_MAX_KEY_WORDS];
+    const bool both_strands = runs->shape->both_strands;
+    bm_runs_kmers(width, runs, at, count, forward);
+    if (both_strands)
+        bm_runs_kmers(width, runs, bm_runs_mirror(runs, at + count + runs->shape->k - 1), count,
+                      reverse);
+    for (uint64_t i = 0; i < count; i++, key += width + 1) {
+        const uint64_t *kmer = forward + i * width;
+        if (both_strands)
+            kmer = canonical(width, kmer, reverse + (count - 1 - i) * width);
+        bm_key_copy(width, key, kmer);
+        key[width] = at + i;
     }
 }
 
@@ -79,9 +87,10 @@ static size_t make_occurrences(const void *state, uint64_t *at, uint64_t end, ui
     const unsigned width = bm_key_width(runs->shape);
     uint64_t run = bm_runs_find(runs, *at);
     size_t made = 0;
-    for (uint64_t count; (count = bm_runs_next_kmers(runs, &run, at, end, BM_BATCH_KEYS - made));
+    for (uint64_t count; (count = bm_runs_next_kmers(runs, &run, at, end,
+                                                     bm_min(BM_BATCH_KEYS - made, KMERS_AT_ONCE)));
          *at += count, made += count)
-        BM_BY_WIDTH(put_occurrences, width, *runs, *at, count, keys + made * (width + 1));
+        BM_BY_WIDTH(put_occurrences, width, runs, *at, count, keys + made * (width + 1));
     return made;
 }
 

@@ -41,18 +41,12 @@ static strand strand_at(const builder *b, uint64_t number)
 {
     const bool both = b->shape.both_strands;
     const uint64_t *bounds = b->runs->starts + (number >> both);
-    return (strand){number & both ? bm_runs_mirror(b->runs, bounds[1]) : bounds[0],
+    const bool is_reverse = both && number % 2;
+    return (strand){is_reverse ? bm_runs_mirror(b->runs, bounds[1]) : bounds[0],
                     bounds[1] - bounds[0]};
 }
 
 /* ---- The k-mers ---- */
-
-BM_INLINE void put_kmers(unsigned width, bm_runs runs, uint64_t at, uint64_t count, uint64_t *keys)
-{
-    const unsigned k = runs.shape->k;
-    for (uint64_t i = 0; i < count; i++)
-        bm_runs_kmer(width, &runs, k, at + i, keys + i * width);
-}
 
 /* The items are positions. */
 static size_t make_kmers(const void *state, uint64_t *at, uint64_t end, uint64_t *keys)
@@ -67,7 +61,7 @@ static size_t make_kmers(const void *state, uint64_t *at, uint64_t end, uint64_t
         for (unsigned reverse = 0; reverse < strands; reverse++, made += count) {
             const uint64_t from =
                 reverse ? bm_runs_mirror(b->runs, *at + count + b->shape.k - 1) : *at;
-            BM_BY_WIDTH(put_kmers, b->width, *b->runs, from, count, keys + made * b->width);
+            BM_BY_WIDTH(bm_runs_kmers, b->width, b->runs, from, count, keys + made * b->width);
         }
     }
     return made;

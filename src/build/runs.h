@@ -60,11 +60,25 @@ BM_INLINE void bm_runs_key(unsigned width, const bm_runs *runs, uint64_t at, uns
                  bm_key_mask(i, length * runs->symbol_bits);
 }
 
-BM_INLINE void bm_runs_kmer(unsigned width, const bm_runs *runs, unsigned k, uint64_t at,
-                            uint64_t *key)
+/* Writes the keys of the `count` k-mers from `at`. */
+BM_INLINE void bm_runs_kmers(unsigned width, const bm_runs *runs, uint64_t at, uint64_t count,
+                             uint64_t *keys)
 {
-    bm_runs_key(width, runs, at, k - 1, key);
-    key[width - 1] |= bm_runs_symbol(runs, at + k - 1);
+    const unsigned bits = runs->symbol_bits;
+    const unsigned order = runs->shape->k - 1;
+    const uint64_t *symbols = runs->words + BM_LEAD_WORDS;
+    uint64_t node[BM_MAX_KEY_WORDS];
+    bm_runs_key(width, runs, at, order, node);
+    for (uint64_t i = 0; i < count; i++) {
+        const uint64_t label = bm_packed_get(symbols, at + order + i, bits);
+        uint64_t carry = label;
+        for (unsigned w = 0; w < width; w++) {
+            const uint64_t word = node[w];
+            keys[i * width + w] = w + 1 < width ? word : word | label;
+            node[w] = (word >> bits | carry << (64 - bits)) & bm_key_mask(w, order * bits);
+            carry = word;
+        }
+    }
 }
 
 /*
