@@ -28,6 +28,14 @@ BM_API BM_MUST_USE bm_status bm_automaton_create(uint64_t states, const bm_trans
                                                  uint64_t count, const bool *accepting,
                                                  bm_automaton **automaton, bm_error *error);
 
+/*
+ * Verifies a de Bruijn graph and makes a state, accepting, of each node. The root is the start. A
+ * cycle that it does not reach, as minimal padding allows, gets a padded path and a warning.
+ */
+BM_API BM_MUST_USE bm_status bm_automaton_from_graph(const bm_graph *graph,
+                                                     const bm_context *context,
+                                                     bm_automaton **automaton, bm_error *error);
+
 /* Reads HDF5 or Graphviz DOT and verifies every invariant. A wrong order is BM_NO_ORDER. */
 BM_API BM_MUST_USE bm_status bm_automaton_load(const char *path, const bm_context *context,
                                                bm_automaton **automaton, bm_error *error);

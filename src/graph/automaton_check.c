@@ -20,8 +20,6 @@ static bm_status visit(search *s, uint64_t state, bm_error *error)
 
 static bm_status explore(search *s, const bm_automaton *automaton, bm_error *error)
 {
-    bm_bits_fill(s->unseen, 0, automaton->states, true);
-    BM_TRY(visit(s, 0, error));
     while (s->depth) {
         const uint64_t state = s->stack[--s->depth];
         const uint64_t first = bm_edges_before(&automaton->out, state);
@@ -32,25 +30,28 @@ static bm_status explore(search *s, const bm_automaton *automaton, bm_error *err
     return BM_OK;
 }
 
-bm_status bm_find_unreachable(const bm_automaton *automaton, uint64_t *state, bm_error *error)
+bm_status bm_clear_reached(const bm_automaton *automaton, uint64_t from, uint64_t *unseen,
+                           bm_error *error)
 {
-    search s = {.unseen = BM_NEW(uint64_t, bm_words(automaton->states))};
-    if (!s.unseen)
-        return bm_fail_memory(error);
-    const bm_status status = explore(&s, automaton, error);
-    const uint64_t first = bm_bits_next(s.unseen, 0, automaton->states);
-    *state = first < automaton->states ? first : BM_AUTOMATON_NONE;
-    bm_free(s.unseen);
+    search s = {.unseen = unseen};
+    bm_status status = visit(&s, from, error);
+    if (status == BM_OK)
+        status = explore(&s, automaton, error);
     bm_free(s.stack);
     return status;
 }
 
 bm_status bm_check_reachable(const bm_automaton *automaton, bm_error *error)
 {
-    uint64_t state = BM_AUTOMATON_NONE;
-    BM_TRY(bm_find_unreachable(automaton, &state, error));
-    if (state == BM_AUTOMATON_NONE)
-        return BM_OK;
+    uint64_t *unseen = BM_NEW(uint64_t, bm_words(automaton->states));
+    if (!unseen)
+        return bm_fail_memory(error);
+    bm_bits_fill(unseen, 0, automaton->states, true);
+    const bm_status status = bm_clear_reached(automaton, 0, unseen, error);
+    const uint64_t state = bm_bits_next(unseen, 0, automaton->states);
+    bm_free(unseen);
+    if (status != BM_OK || state == automaton->states)
+        return status;
     return bm_fail(error, BM_ERROR_DATA, "%s: state %s is unreachable from the start, state %s",
                    automaton->name, bm_name_state(&automaton->state_names, state).text,
                    bm_name_state(&automaton->state_names, 0).text);

@@ -4,11 +4,11 @@
 
 #include "graph/automaton.h"
 
-/* The first state that no path from the start reaches, or BM_AUTOMATON_NONE. */
-BM_MUST_USE bm_status bm_find_unreachable(const bm_automaton *automaton, uint64_t *state,
-                                          bm_error *error);
+/* Clears the bits of `from` and of the states that it reaches through states whose bits are set. */
+BM_MUST_USE bm_status bm_clear_reached(const bm_automaton *automaton, uint64_t from,
+                                       uint64_t *unseen, bm_error *error);
 
-/* Fails, and names the state, if there is one. */
+/* Fails, and names the state, if the start does not reach one. */
 BM_MUST_USE bm_status bm_check_reachable(const bm_automaton *automaton, bm_error *error);
 
 /*

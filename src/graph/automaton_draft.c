@@ -1,8 +1,8 @@
 #include "graph/automaton_draft.h"
 
 #include "base/memory.h"
-#include "graph/automaton_builder.h"
 #include "graph/automaton_check.h"
+#include "graph/automaton_encoder.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -182,19 +182,19 @@ static bm_status verify(const bm_draft *draft, label_span *spans, bm_error *erro
 static bm_status encode(const bm_draft *draft, label_span *spans, bm_automaton **automaton,
                         bm_error *error)
 {
-    bm_automaton_builder builder;
-    BM_TRY(bm_builder_start(&builder, draft->name, &draft->labels, draft->states, draft->edge_count,
+    bm_encoder encoder;
+    BM_TRY(bm_encoder_start(&encoder, draft->name, &draft->labels, draft->states, draft->edge_count,
                             error));
     memset(spans, 0, draft->labels.count * sizeof *spans);
     for (uint64_t state = 0, i = 0; state < draft->states; state++) {
         for (; i < draft->edge_count && draft->edges[i].source == state; i++) {
             const bm_draft_edge *edge = &draft->edges[i], *before = spans[edge->label].last;
-            bm_builder_add_edge(&builder, edge->label, !before || before->target != edge->target);
+            bm_encoder_add_edge(&encoder, edge->label, !before || before->target != edge->target);
             spans[edge->label].last = edge;
         }
-        bm_builder_add_state(&builder, !draft->accepting || draft->accepting[state]);
+        bm_encoder_add_state(&encoder, !draft->accepting || draft->accepting[state]);
     }
-    return bm_builder_finish(&builder, automaton, error);
+    return bm_encoder_finish(&encoder, automaton, error);
 }
 
 bm_status bm_draft_finish(bm_draft *draft, bm_automaton **automaton, bm_error *error)

@@ -21,7 +21,7 @@ static bm_status merge_union(const bm_union *both, bm_automaton_method method,
     bm_ordering ordering = {0};
     BM_TRY(method == BM_METHOD_2SAT ? bm_order_by_2sat(both, &ordering, error)
                                     : bm_order_by_refining(both, context, &ordering, error));
-    const bm_status status = bm_quotient(both, &ordering, merged, error);
+    const bm_status status = bm_quotient(both, &ordering, "an earlier merge", merged, error);
     bm_free(ordering.Z);
     bm_free(ordering.B);
     if (status == BM_OK)

@@ -1,6 +1,6 @@
 /* Writes the merged automaton block by block, with a few words per label beside the output. */
 #include "base/memory.h"
-#include "graph/automaton_builder.h"
+#include "graph/automaton_encoder.h"
 #include "wheeler/union.h"
 
 #include <stdlib.h>
@@ -17,7 +17,7 @@ typedef struct {
     uint64_t next_state[2], next_edge[2];
     label_targets *targets;
     uint64_t *labels, label_count; /* on the edges of the current block */
-    bm_automaton_builder builder;
+    bm_encoder encoder;
 } writer;
 
 /* Adds the next state of a side to the current block, and returns whether it accepts. */
@@ -53,21 +53,20 @@ static void end_block(writer *w, bool accepting)
     for (uint64_t i = 0; i < w->label_count; i++) {
         label_targets *targets = &w->targets[w->labels[i]];
         for (uint64_t block = targets->low; block <= targets->high; block++)
-            bm_builder_add_edge(&w->builder, w->labels[i], block != targets->entered);
+            bm_encoder_add_edge(&w->encoder, w->labels[i], block != targets->entered);
         *targets = (label_targets){.entered = targets->high};
     }
     w->label_count = 0;
-    bm_builder_add_state(&w->builder, accepting);
+    bm_encoder_add_state(&w->encoder, accepting);
 }
 
-static bm_status write_blocks(writer *w, const bm_ordering *ordering, bm_automaton **merged,
-                              bm_error *error)
+static bm_status write_blocks(writer *w, const bm_ordering *ordering, const char *name,
+                              bm_automaton **merged, bm_error *error)
 {
     BM_TRY(bm_rank_init(&w->Z, ordering->Z, ordering->length, error));
     BM_TRY(bm_rank_init(&w->B, ordering->B, ordering->length, error));
     const uint64_t edges = w->both->side[0].automaton->edges + w->both->side[1].automaton->edges;
-    BM_TRY(bm_builder_start(&w->builder, "an earlier merge", &w->both->labels, w->B.ones, edges,
-                            error));
+    BM_TRY(bm_encoder_start(&w->encoder, name, &w->both->labels, w->B.ones, edges, error));
     bool accepting = false;
     for (uint64_t at = 0; at < ordering->length; at++) {
         accepting |= add_member(w, bm_bit(ordering->Z, at));
@@ -76,17 +75,17 @@ static bm_status write_blocks(writer *w, const bm_ordering *ordering, bm_automat
             accepting = false;
         }
     }
-    return bm_builder_finish(&w->builder, merged, error);
+    return bm_encoder_finish(&w->encoder, merged, error);
 }
 
-bm_status bm_quotient(const bm_union *both, const bm_ordering *ordering, bm_automaton **merged,
-                      bm_error *error)
+bm_status bm_quotient(const bm_union *both, const bm_ordering *ordering, const char *name,
+                      bm_automaton **merged, bm_error *error)
 {
     writer w = {.both = both,
                 .targets = BM_NEW(label_targets, both->labels.count),
                 .labels = BM_NEW(uint64_t, both->labels.count)};
-    const bm_status status =
-        w.targets && w.labels ? write_blocks(&w, ordering, merged, error) : bm_fail_memory(error);
+    const bm_status status = w.targets && w.labels ? write_blocks(&w, ordering, name, merged, error)
+                                                   : bm_fail_memory(error);
     bm_rank_release(&w.Z);
     bm_rank_release(&w.B);
     bm_free(w.targets);

@@ -60,6 +60,6 @@ BM_MUST_USE bm_status bm_order_by_2sat(const bm_union *both, bm_ordering *orderi
 
 /* The automaton with a state per block, the paper's U'. The order must be Wheeler. */
 BM_MUST_USE bm_status bm_quotient(const bm_union *both, const bm_ordering *ordering,
-                                  bm_automaton **merged, bm_error *error);
+                                  const char *name, bm_automaton **merged, bm_error *error);
 
 #endif

@@ -33,7 +33,7 @@ void plain_parse(plain *p, const char *edges, const char *accepting)
         p->accepting[*accepting - '1'] = true;
 }
 
-static bool is_connected(const plain *p)
+bool plain_is_connected(const plain *p)
 {
     uint32_t reached = 1;
     for (unsigned round = 0; round < p->states; round++)
@@ -66,7 +66,7 @@ void plain_random(plain *p, unsigned states, unsigned letters)
     do {
         start(p, states);
         draw_edges(p, letters);
-    } while (!is_connected(p));
+    } while (!plain_is_connected(p));
     for (unsigned state = 0; state < states; state++)
         p->accepting[state] = random_below(3) == 0;
     p->accepting[random_below(states)] = true;
@@ -200,7 +200,7 @@ uint32_t plain_step(const plain *p, uint32_t from, char letter)
     return to;
 }
 
-static bool any_accepts(const plain *p, uint32_t states)
+bool plain_any_accepts(const plain *p, uint32_t states)
 {
     for (unsigned state = 0; state < p->states; state++)
         if (states >> state & 1 && p->accepting[state])
@@ -214,7 +214,8 @@ bool plain_accepts_union(const plain *merged, const plain *a, const plain *b)
     static uint32_t seen[PLAIN_MAX][3] = {{1, 1, 1}};
     for (unsigned next = 0, count = 1; next < count; next++) {
         const uint32_t *now = seen[next];
-        if (any_accepts(merged, now[0]) != (any_accepts(a, now[1]) || any_accepts(b, now[2])))
+        if (plain_any_accepts(merged, now[0]) !=
+            (plain_any_accepts(a, now[1]) || plain_any_accepts(b, now[2])))
             return false;
         for (int letter = 'a'; letter <= 'h'; letter++) {
             INSIST(count < PLAIN_MAX);

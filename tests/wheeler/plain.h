@@ -17,6 +17,9 @@ typedef struct {
     plain_edge edges[PLAIN_MAX];
 } plain;
 
+/* The eight states of the paper's section 2.2, for plain_parse. */
+#define PAPERS_GRAPH "1a2 1a3 1b5 2a3 2c7 3b5 5a4 5c7 6b6 6c8 7b6 7c8 8a4"
+
 /* Reads edges such as "1a2 2b3", with states from 1 to 9; `accepting` lists states likewise. */
 void plain_parse(plain *p, const char *edges, const char *accepting);
 
@@ -31,12 +34,12 @@ void plain_from_automaton(plain *p, const bm_automaton *automaton);
 
 bool plain_is_wheeler(const plain *p);
 
-/* These three take up to 32 states. */
+/* The next six take fewer than 32 states, and a set of states is a word of bits. */
+bool plain_is_connected(const plain *p);
 bool plain_has_compatible_order(const plain *a, const plain *b);
 bool plain_is_ordered_union(const plain *merged, const plain *a, const plain *b);
 bool plain_accepts_union(const plain *merged, const plain *a, const plain *b);
-
-/* The states that `letter` leads to from a set of up to 32. */
+bool plain_any_accepts(const plain *p, uint32_t states);
 uint32_t plain_step(const plain *p, uint32_t from, char letter);
 
 /*

@@ -1,26 +1,26 @@
 /* Makes the succinct form from states that arrive in Wheeler order, each after its out-edges. */
-#ifndef BM_GRAPH_AUTOMATON_BUILDER_H
-#define BM_GRAPH_AUTOMATON_BUILDER_H
+#ifndef BM_GRAPH_AUTOMATON_ENCODER_H
+#define BM_GRAPH_AUTOMATON_ENCODER_H
 
 #include "graph/automaton.h"
 
 typedef struct {
     bm_automaton *automaton;
     uint64_t *opens; /* per out-edge: no earlier one has its target. BOSS calls this W-. */
-} bm_automaton_builder;
+} bm_encoder;
 
 /* `labels` are sorted, and each will be on an edge. The two counts may be upper bounds. */
-BM_MUST_USE bm_status bm_builder_start(bm_automaton_builder *builder, const char *name,
+BM_MUST_USE bm_status bm_encoder_start(bm_encoder *encoder, const char *name,
                                        const bm_names *labels, uint64_t states, uint64_t edges,
                                        bm_error *error);
 
 /* An edge out of the coming state. A state's edges arrive in the order of their targets. */
-void bm_builder_add_edge(bm_automaton_builder *builder, uint64_t label, bool opens_target);
+void bm_encoder_add_edge(bm_encoder *encoder, uint64_t label, bool opens_target);
 
-void bm_builder_add_state(bm_automaton_builder *builder, bool accepting);
+void bm_encoder_add_state(bm_encoder *encoder, bool accepting);
 
-/* Ends a builder that has started, also on failure. */
-BM_MUST_USE bm_status bm_builder_finish(bm_automaton_builder *builder, bm_automaton **automaton,
+/* Ends an encoder that has started, also on failure. */
+BM_MUST_USE bm_status bm_encoder_finish(bm_encoder *encoder, bm_automaton **automaton,
                                         bm_error *error);
 
 #endif

@@ -1,11 +1,11 @@
-#include "graph/automaton_builder.h"
+#include "graph/automaton_encoder.h"
 
 #include "base/memory.h"
 
-static bm_status allocate(bm_automaton_builder *builder, const bm_names *labels, uint64_t states,
+static bm_status allocate(bm_encoder *encoder, const bm_names *labels, uint64_t states,
                           uint64_t edges, bm_error *error)
 {
-    bm_automaton *made = builder->automaton;
+    bm_automaton *made = encoder->automaton;
     for (uint64_t label = 0; label < labels->count; label++)
         BM_TRY(bm_names_append(&made->labels, bm_name(labels, label), error));
     made->I = BM_NEW(uint64_t, bm_words(states + edges));
@@ -13,37 +13,37 @@ static bm_status allocate(bm_automaton_builder *builder, const bm_names *labels,
     made->L = BM_NEW(uint64_t, bm_words(edges * bm_label_width(made)));
     made->C = BM_NEW(uint64_t, labels->count + 1);
     made->accepting = BM_NEW(uint64_t, bm_words(states));
-    builder->opens = BM_NEW(uint64_t, bm_words(edges));
-    const bool all = made->I && made->O && made->L && made->C && made->accepting && builder->opens;
+    encoder->opens = BM_NEW(uint64_t, bm_words(edges));
+    const bool all = made->I && made->O && made->L && made->C && made->accepting && encoder->opens;
     return all ? BM_OK : bm_fail_memory(error);
 }
 
-bm_status bm_builder_start(bm_automaton_builder *builder, const char *name, const bm_names *labels,
+bm_status bm_encoder_start(bm_encoder *encoder, const char *name, const bm_names *labels,
                            uint64_t states, uint64_t edges, bm_error *error)
 {
-    *builder = (bm_automaton_builder){0};
-    BM_TRY(bm_automaton_new(name, &builder->automaton, error));
-    const bm_status status = allocate(builder, labels, states, edges, error);
+    *encoder = (bm_encoder){0};
+    BM_TRY(bm_automaton_new(name, &encoder->automaton, error));
+    const bm_status status = allocate(encoder, labels, states, edges, error);
     if (status != BM_OK) {
-        bm_automaton_free(builder->automaton);
-        bm_free(builder->opens);
+        bm_automaton_free(encoder->automaton);
+        bm_free(encoder->opens);
     }
     return status;
 }
 
-void bm_builder_add_edge(bm_automaton_builder *builder, uint64_t label, bool opens_target)
+void bm_encoder_add_edge(bm_encoder *encoder, uint64_t label, bool opens_target)
 {
-    bm_automaton *made = builder->automaton;
+    bm_automaton *made = encoder->automaton;
     bm_packed_put(made->L, made->edges, bm_label_width(made), label);
     if (opens_target)
-        bm_set_bit(builder->opens, made->edges);
+        bm_set_bit(encoder->opens, made->edges);
     made->C[label + 1]++;
     made->edges++;
 }
 
-void bm_builder_add_state(bm_automaton_builder *builder, bool accepting)
+void bm_encoder_add_state(bm_encoder *encoder, bool accepting)
 {
-    bm_automaton *made = builder->automaton;
+    bm_automaton *made = encoder->automaton;
     bm_set_bit(made->O, made->states + made->edges);
     if (accepting)
         bm_set_bit(made->accepting, made->states);
@@ -74,16 +74,15 @@ static bm_status list_in_edges(bm_automaton *made, const uint64_t *opens, bm_err
     return BM_OK;
 }
 
-bm_status bm_builder_finish(bm_automaton_builder *builder, bm_automaton **automaton,
-                            bm_error *error)
+bm_status bm_encoder_finish(bm_encoder *encoder, bm_automaton **automaton, bm_error *error)
 {
-    bm_status status = list_in_edges(builder->automaton, builder->opens, error);
-    bm_free(builder->opens);
+    bm_status status = list_in_edges(encoder->automaton, encoder->opens, error);
+    bm_free(encoder->opens);
     if (status == BM_OK)
-        status = bm_automaton_index(builder->automaton, error);
+        status = bm_automaton_index(encoder->automaton, error);
     if (status == BM_OK)
-        *automaton = builder->automaton;
+        *automaton = encoder->automaton;
     else
-        bm_automaton_free(builder->automaton);
+        bm_automaton_free(encoder->automaton);
     return status;
 }
