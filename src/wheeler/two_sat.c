@@ -89,7 +89,10 @@ static bm_status solve(solver *s, bm_error *error)
         start_rows(s, label);
     for (uint64_t i = 0; i < s->a->states; i++)
         bm_positions_add(&s->changed, i);
-    for (uint64_t i = 0; (i = bm_positions_take(&s->changed, i)) != BM_NO_POSITION;) {
+    /* Last rows first, since a change to a row may change all rows before it. */
+    while (bm_positions_next(&s->changed, 0) != BM_NO_POSITION) {
+        const uint64_t i = bm_positions_previous(&s->changed, s->a->states);
+        bm_positions_remove(&s->changed, i);
         BM_TRY(imply_forward(s, i, error));
         if (i)
             BM_TRY(imply_backward(s, i, error));
