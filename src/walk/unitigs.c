@@ -42,18 +42,27 @@ static bm_range kept_of_cycle(const bm_path *path, unsigned k)
 }
 
 /* The k-mers of a path that make a unitig. */
-static bm_range kept_of(const bm_path *path, unsigned k, uint64_t *balance)
+static bm_range kept_of(const bm_path *path, unsigned k)
 {
     const uint64_t kmers = path->length - (k - 1);
     if (!path->reversed)
         return (bm_range){0, kmers};
     if (path->is_cycle)
         return kept_of_cycle(path, k);
-    *balance += bm_hash(path->letters, path->length, 0) - bm_hash(path->reversed, path->length, 0);
     const int order = memcmp(path->letters, path->reversed, path->length);
     if (order == 0)
         return (bm_range){0, (kmers + 1) / 2};
     return (bm_range){0, order < 0 ? kmers : 0};
+}
+
+/* Cancels with that of the other strand. A cycle's may be cut elsewhere, so its k-mers count. */
+static uint64_t imbalance_of(const bm_path *path, unsigned k)
+{
+    const uint64_t width = path->is_cycle ? k : path->length;
+    uint64_t sum = 0;
+    for (uint64_t at = 0; path->reversed && at + width <= path->length; at++)
+        sum += bm_hash(path->letters + at, width, 0) - bm_hash(path->reversed + at, width, 0);
+    return sum;
 }
 
 static bm_status list_path(void *state, const bm_path *path, unsigned worker, bm_error *error)
@@ -61,7 +70,8 @@ static bm_status list_path(void *state, const bm_path *path, unsigned worker, bm
     (void)worker;
     listing *list = state;
     const unsigned k = list->index.shape.k;
-    const bm_range kept = kept_of(path, k, &list->balance);
+    list->balance += imbalance_of(path, k);
+    const bm_range kept = kept_of(path, k);
     if (kept.first == kept.end)
         return BM_OK;
     const bm_unitig unitig = {list->count++, path->letters + kept.first,
