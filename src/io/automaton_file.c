@@ -116,7 +116,15 @@ bm_status bm_automaton_load(const char *path, const bm_context *context, bm_auto
     *automaton = NULL;
     const double started = bm_now();
     const bool hdf5 = has_hdf5_name(path) || bm_container_has_format(path, BM_AUTOMATON_FORMAT);
-    BM_TRY(hdf5 ? read_hdf5(path, automaton, error) : read_dot(path, automaton, error));
+    const bm_status status =
+        hdf5 ? read_hdf5(path, automaton, error) : read_dot(path, automaton, error);
+    if (status == BM_ERROR_DATA && bm_container_has_format(path, BM_GRAPH_FORMAT))
+        return bm_fail(
+            error, status,
+            "%s: this is a de Bruijn graph, which `bossmerge wheeler convert` turns into "
+            "an automaton",
+            path);
+    BM_TRY(status);
     bm_note(context, "read %s: %" PRIu64 " states and %" PRIu64 " edges in %.3f s",
             (*automaton)->name, (*automaton)->states, (*automaton)->edges, bm_now() - started);
     return BM_OK;
