@@ -7,7 +7,7 @@ static bm_status run(cli_call *call, bm_error *error)
     bm_automaton *automaton = NULL;
     BM_TRY(cli_parse(call, NULL, error));
     char **words = call->arguments + 1;
-    BM_TRY(bm_automaton_load(call->arguments[0], NULL, &automaton, error));
+    BM_TRY(bm_automaton_load(call->arguments[0], &call->context, &automaton, error));
     for (size_t i = 0; i + 1 < call->count; i++)
         printf("%s\t%s\n", words[i], bm_automaton_accepts(automaton, words[i]) ? "yes" : "no");
     bm_automaton_free(automaton);

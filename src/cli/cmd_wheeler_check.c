@@ -8,7 +8,7 @@ static bm_status run(cli_call *call, bm_error *error)
 {
     BM_TRY(cli_parse(call, NULL, error));
     bm_automaton *automaton = NULL;
-    BM_TRY(bm_automaton_load(call->arguments[0], NULL, &automaton, error));
+    BM_TRY(bm_automaton_load(call->arguments[0], &call->context, &automaton, error));
     bm_automaton_info info;
     bm_automaton_describe(automaton, &info);
     bm_automaton_free(automaton);

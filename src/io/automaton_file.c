@@ -2,7 +2,6 @@
 
 #include "base/context.h"
 #include "base/memory.h"
-#include "base/system.h"
 #include "graph/automaton_check.h"
 #include "io/decompress.h"
 #include "io/dot.h"
@@ -110,11 +109,35 @@ static bool has_hdf5_name(const char *path)
     return extension && strcasecmp(extension, ".h5") == 0;
 }
 
+/* Whether each lead byte has its continuation bytes, which text in a code page all but never has.
+ */
+static bool looks_like_utf8(const char *text)
+{
+    int due = 0;
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
+        if (((*c & 0xc0) == 0x80) != (due > 0))
+            return false;
+        due = due ? due - 1 : (*c >= 0xc0) + (*c >= 0xe0) + (*c >= 0xf0);
+    }
+    return !due;
+}
+
+static void warn_of_code_page(const bm_automaton *automaton, const bm_context *context)
+{
+    for (uint64_t label = 0; label < automaton->labels.count; label++)
+        if (!looks_like_utf8(bm_name(&automaton->labels, label))) {
+            bm_warn(context,
+                    "%s: label '%.60s' is not UTF-8, and will match only the same bytes; save the "
+                    "file as UTF-8",
+                    automaton->name, bm_name(&automaton->labels, label));
+            return;
+        }
+}
+
 bm_status bm_automaton_load(const char *path, const bm_context *context, bm_automaton **automaton,
                             bm_error *error)
 {
     *automaton = NULL;
-    const double started = bm_now();
     const bool hdf5 = has_hdf5_name(path) || bm_container_has_format(path, BM_AUTOMATON_FORMAT);
     const bm_status status =
         hdf5 ? read_hdf5(path, automaton, error) : read_dot(path, automaton, error);
@@ -125,8 +148,7 @@ bm_status bm_automaton_load(const char *path, const bm_context *context, bm_auto
             "an automaton",
             path);
     BM_TRY(status);
-    bm_note(context, "read %s: %" PRIu64 " states and %" PRIu64 " edges in %.3f s",
-            (*automaton)->name, (*automaton)->states, (*automaton)->edges, bm_now() - started);
+    warn_of_code_page(*automaton, context);
     return BM_OK;
 }
 

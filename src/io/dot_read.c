@@ -268,6 +268,8 @@ static bm_status parse_body(parser *p, scope defaults, bm_error *error)
 
 static bm_status parse_file(parser *p, bm_error *error)
 {
+    if (!*p->tokens.rest)
+        return bm_fail(error, BM_ERROR_DATA, "%s: the file is empty", p->tokens.name);
     if (*p->tokens.rest == '>' || *p->tokens.rest == '@')
         return bm_fail_dot(&p->tokens, 1, error,
                            "this looks like sequences, not like an automaton");

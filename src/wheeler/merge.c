@@ -48,13 +48,23 @@ bm_status bm_automaton_merge(const bm_automaton *a, const bm_automaton *b,
     return status;
 }
 
+static bm_status load(const char *path, const bm_context *context, bm_automaton **automaton,
+                      bm_error *error)
+{
+    const double started = bm_now();
+    BM_TRY(bm_automaton_load(path, context, automaton, error));
+    bm_note(context, "read %s: %" PRIu64 " states and %" PRIu64 " edges in %.3f s",
+            (*automaton)->name, (*automaton)->states, (*automaton)->edges, bm_now() - started);
+    return BM_OK;
+}
+
 /* Replaces *sum, the merge of the files before number `index`, by its merge with that file. */
 static bm_status add_file(bm_automaton **sum, const char *const *paths, size_t index,
                           const bm_automaton_merge_options *options, const bm_context *context,
                           bm_error *error)
 {
     bm_automaton *next = NULL, *merged = NULL;
-    BM_TRY(bm_automaton_load(paths[index], context, &next, error));
+    BM_TRY(load(paths[index], context, &next, error));
     const bm_status status = bm_automaton_merge(*sum, next, options, context, &merged, error);
     bm_automaton_free(next);
     bm_automaton_free(*sum);
@@ -75,7 +85,7 @@ bm_status bm_automaton_merge_files(const char *const *paths, size_t count, const
     bm_output file;
     BM_TRY(bm_output_open(&file, output, error));
     bm_automaton *sum = NULL;
-    bm_status status = bm_automaton_load(paths[0], context, &sum, error);
+    bm_status status = load(paths[0], context, &sum, error);
     for (size_t i = 1; i < count && status == BM_OK; i++)
         status = add_file(&sum, paths, i, options, context, error);
     if (status == BM_OK)

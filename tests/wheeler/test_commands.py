@@ -70,6 +70,13 @@ class Commands(ProgramTest):
         self.write("b.dot", "digraph { 1 -> 2 [label=α]; 2 -> 3 [label=β] }")
         self.assertIn("L\tαβ\n", self.dump("b.dot"))
 
+    def test_a_label_in_a_code_page_gets_a_warning(self):
+        for label in "é", "éa", "£":
+            for encoding in "utf-8", "cp1252":
+                self.write("a.dot", f"digraph {{ 1 -> 2 [label={label}] }}".encode(encoding))
+                said = self.ok("wheeler", "check", "a.dot").stderr
+                self.assertEqual("is not UTF-8" in said, encoding == "cp1252")
+
     def test_many_inputs_of_either_format_into_one_of_them(self):
         self.write("b.dot", dot("1a2 2b3", "3"))
         self.write("c.dot", dot("1b3 3a2", "2"))

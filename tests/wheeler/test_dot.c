@@ -75,7 +75,8 @@ static void require_refusals(const refusal *cases, size_t count, bm_status statu
 static void what_is_not_understood_is_refused_with_its_line(void)
 {
     static const refusal cases[] = {
-        {"", "line 1: expected digraph, but the file ends"},
+        {"", "the file is empty"},
+        {"// nothing", "line 1: expected digraph, but the file ends"},
         {">r\nACGT\n", "line 1: this looks like sequences"},
         {"\ngraph { 1 -- 2 }", "line 2: this graph is undirected"},
         {"digraph {\n1 -- 2 }", "line 2: -- is an undirected edge"},
