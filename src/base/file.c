@@ -2,7 +2,9 @@
 
 #include "base/memory.h"
 
+#include <dirent.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -38,6 +40,16 @@ bm_status bm_write_at(int fd, const char *name, const void *data, uint64_t size,
         done += put < 0 ? 0 : (uint64_t)put;
     }
     return BM_OK;
+}
+
+void bm_start_write_back(int fd, uint64_t offset, uint64_t size)
+{
+    /* Whole pages only: a neighbouring write would have to wait for a shared one. */
+    const uint64_t page = 4096;
+    const uint64_t from = (offset + page - 1) / page * page;
+    const uint64_t to = (offset + size) / page * page;
+    if (from < to)
+        (void)sync_file_range(fd, (off_t)from, (off_t)(to - from), SYNC_FILE_RANGE_WRITE);
 }
 
 /* Lock-free, because a signal handler reads it. */
@@ -170,6 +182,25 @@ void bm_output_discard(bm_output *output)
         (void)unlink(output->path);
     }
     forget(output);
+}
+
+void bm_remove_matching(const char *prefix, const char *pattern)
+{
+    const char *start = prefix + folder_length(prefix);
+    char *folder = folder_of(prefix);
+    DIR *listing = folder ? opendir(folder) : NULL;
+    for (const struct dirent *entry; listing && (entry = readdir(listing));)
+        if (strncmp(entry->d_name, start, strlen(start)) == 0 &&
+            fnmatch(pattern, entry->d_name + strlen(start), 0) == 0)
+            (void)unlinkat(dirfd(listing), entry->d_name, 0);
+    if (listing)
+        (void)closedir(listing);
+    bm_free(folder);
+}
+
+void bm_output_remove_leftovers(const char *target)
+{
+    bm_remove_matching(target, ".????????????.partial");
 }
 
 bm_status bm_scratch_open(const char *folder, int *fd, bm_error *error)

@@ -10,6 +10,9 @@ BM_MUST_USE bm_status bm_read_at(int fd, const char *name, void *data, uint64_t 
 BM_MUST_USE bm_status bm_write_at(int fd, const char *name, const void *data, uint64_t size,
                                   uint64_t offset, bm_error *error);
 
+/* Has the system start on the disk writes of a range, so that a later sync has less to wait for. */
+void bm_start_write_back(int fd, uint64_t offset, uint64_t size);
+
 /* A file that is written beside its target and takes the target's name when complete. */
 typedef struct {
     char *target;
@@ -25,6 +28,12 @@ BM_MUST_USE bm_status bm_output_commit(bm_output *output, bool durable, bm_error
 
 /* Deletes the unfinished file. Does nothing to a zeroed or a committed output. */
 void bm_output_discard(bm_output *output);
+
+/* Deletes the unfinished files for `target` that killed processes have left. */
+void bm_output_remove_leftovers(const char *target);
+
+/* Deletes the files whose path is `prefix` and then something that matches a shell pattern. */
+void bm_remove_matching(const char *prefix, const char *pattern);
 
 /* A nameless file in `folder`, which goes when it is closed or the process dies. */
 BM_MUST_USE bm_status bm_scratch_open(const char *folder, int *fd, bm_error *error);

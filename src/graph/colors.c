@@ -16,24 +16,37 @@ bm_status bm_colors_add_name(bm_colors *colors, const char *name, bm_error *erro
     return BM_OK;
 }
 
-bm_status bm_colors_add_class(bm_colors *colors, const uint32_t *list, uint64_t count,
-                              bm_error *error)
+/* Appends a zeroed class with room for `count` colours. */
+static bm_status new_class(bm_colors *colors, uint64_t count, uint32_t **stored, bm_error *error)
 {
     if (colors->classes == BM_MAX_CLASSES)
         return bm_fail(error, BM_ERROR_DATA, "a graph has at most %u colour classes",
                        BM_MAX_CLASSES);
     const uint64_t start = bm_colors_class_start(colors, colors->classes);
-    const uint64_t length = bm_min(count, bm_colors_bitmap_words(colors));
-    BM_TRY(BM_RESERVE(colors->members, colors->member_capacity, start + length, error));
+    const uint64_t end = start + bm_min(count, bm_colors_bitmap_words(colors));
+    BM_TRY(BM_RESERVE(colors->members, colors->member_capacity, end, error));
     BM_TRY(BM_RESERVE(colors->class_ends, colors->class_capacity, colors->classes + 1, error));
-    uint32_t *stored = colors->members + start;
+    *stored = colors->members + start;
+    colors->class_ends[colors->classes++] = end;
+    return BM_OK;
+}
+
+static void set_color(uint32_t *bitmap, uint64_t color)
+{
+    bitmap[color / 32] |= UINT32_C(1) << color % 32;
+}
+
+bm_status bm_colors_add_class(bm_colors *colors, const uint32_t *list, uint64_t count,
+                              bm_error *error)
+{
+    uint32_t *stored = NULL;
+    BM_TRY(new_class(colors, count, &stored, error));
     for (uint64_t i = 0; i < count; i++) {
-        if (length == bm_colors_bitmap_words(colors))
-            stored[list[i] / 32] |= UINT32_C(1) << list[i] % 32;
+        if (count >= bm_colors_bitmap_words(colors))
+            set_color(stored, list[i]);
         else
             stored[i] = list[i];
     }
-    colors->class_ends[colors->classes++] = start + length;
     return BM_OK;
 }
 
@@ -42,6 +55,58 @@ static const uint32_t *stored_class(const bm_colors *colors, uint64_t class_id, 
     const uint64_t start = bm_colors_class_start(colors, class_id);
     *length = colors->class_ends[class_id] - start;
     return colors->members + start;
+}
+
+static uint64_t class_size(const bm_colors *colors, uint64_t class_id)
+{
+    uint64_t length = 0;
+    const uint32_t *stored = stored_class(colors, class_id, &length);
+    if (length < bm_colors_bitmap_words(colors))
+        return length;
+    uint64_t count = 0;
+    for (uint64_t w = 0; w < length; w++)
+        count += bm_popcount(stored[w]);
+    return count;
+}
+
+/* Adds a class of `part` to a bitmap in which that table's colours start at `shift`. */
+static void add_to_bitmap(uint32_t *bitmap, const bm_colors *part, uint64_t class_id,
+                          uint64_t shift)
+{
+    uint64_t length = 0;
+    const uint32_t *stored = stored_class(part, class_id, &length);
+    for (uint64_t i = 0; i < length; i++) {
+        if (length < bm_colors_bitmap_words(part)) {
+            set_color(bitmap, shift + stored[i]);
+            continue;
+        }
+        const uint64_t shifted = (uint64_t)stored[i] << shift % 32;
+        bitmap[shift / 32 + i] |= (uint32_t)shifted;
+        if (shifted >> 32)
+            bitmap[shift / 32 + i + 1] |= (uint32_t)(shifted >> 32);
+    }
+}
+
+bm_status bm_colors_add_union(bm_colors *colors, const bm_colors *const parts[2],
+                              const uint32_t classes[2], bm_error *error)
+{
+    uint64_t count = 0;
+    for (unsigned side = 0; side < 2; side++)
+        count += classes[side] == BM_NO_CLASS ? 0 : class_size(parts[side], classes[side]);
+    uint32_t *stored = NULL;
+    BM_TRY(new_class(colors, count, &stored, error));
+    for (unsigned side = 0; side < 2; side++) {
+        const uint64_t shift = side ? parts[0]->count : 0;
+        if (classes[side] == BM_NO_CLASS)
+            continue;
+        if (count >= bm_colors_bitmap_words(colors)) {
+            add_to_bitmap(stored, parts[side], classes[side], shift);
+            continue;
+        }
+        for (uint64_t left = bm_colors_list(parts[side], classes[side], stored); left; left--)
+            *stored++ += (uint32_t)shift;
+    }
+    return BM_OK;
 }
 
 uint64_t bm_colors_list(const bm_colors *colors, uint64_t class_id, uint32_t *list)

@@ -33,6 +33,15 @@ void bm_set_decode(const uint16_t *stored, uint64_t count, uint64_t from, uint64
     }
 }
 
+bool bm_set_has(const uint16_t *stored, uint64_t count, uint64_t member)
+{
+    if (is_bitmap(count))
+        return stored[member / 16] >> member % 16 & 1;
+    for (; count > 1; count -= count / 2)
+        stored += stored[count / 2] <= member ? count / 2 : 0;
+    return count && *stored == member;
+}
+
 bool bm_set_is_valid(const uint16_t *stored, uint64_t count, uint64_t limit)
 {
     if (!is_bitmap(count)) {

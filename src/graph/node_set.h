@@ -22,6 +22,8 @@ void bm_set_encode(uint16_t *stored, const uint64_t *plane, uint64_t count);
 void bm_set_decode(const uint16_t *stored, uint64_t count, uint64_t from, uint64_t to,
                    uint64_t *bits, uint64_t at);
 
+bool bm_set_has(const uint16_t *stored, uint64_t count, uint64_t member);
+
 /* Whether `stored` is `count` distinct members below `limit`. */
 bool bm_set_is_valid(const uint16_t *stored, uint64_t count, uint64_t limit);
 

@@ -268,6 +268,32 @@ bool bm_reader_may_have(const bm_reader *reader, unsigned set, uint64_t from, ui
                         bm_count_before(graph, from / BM_BLOCK_NODES, column);
 }
 
+bm_status bm_reader_in_set(bm_reader *reader, unsigned set, uint64_t node, bool *member,
+                           bm_error *error)
+{
+    const bm_graph *graph = reader->graph;
+    const uint64_t block = node / BM_BLOCK_NODES;
+    const void *sets = NULL;
+    BM_TRY(bm_reader_section(reader, BM_SETS, block, &sets, error));
+    *member = bm_set_has((const uint16_t *)sets + bm_set_start(graph, block, set),
+                         bm_count_in(graph, block, bm_set_column(&graph->shape, set)),
+                         node % BM_BLOCK_NODES);
+    return BM_OK;
+}
+
+bm_status bm_reader_labels(bm_reader *reader, uint64_t node, uint64_t *labels, bm_error *error)
+{
+    BM_TRY(bm_reader_cover(reader, node, node + 1, error));
+    *labels = 0;
+    for (unsigned c = 0; c < reader->graph->shape.sigma; c++) {
+        bool has = bm_bit(bm_reader_plane(reader, c), node - reader->window.base);
+        if (!has)
+            BM_TRY(bm_reader_in_set(reader, c, node, &has, error));
+        *labels |= (uint64_t)has << c;
+    }
+    return BM_OK;
+}
+
 bm_status bm_reader_add_set(bm_reader *reader, unsigned set, uint64_t from, uint64_t count,
                             uint64_t *bits, bm_error *error)
 {

@@ -105,6 +105,13 @@ BM_MUST_USE bm_status bm_reader_section(bm_reader *reader, bm_section section, u
 /* Whether the blocks of `count` nodes from `from` have any member of a sparse set. */
 bool bm_reader_may_have(const bm_reader *reader, unsigned set, uint64_t from, uint64_t count);
 
+BM_MUST_USE bm_status bm_reader_in_set(bm_reader *reader, unsigned set, uint64_t node, bool *member,
+                                       bm_error *error);
+
+/* The labels of a node's edges, as a set of symbols. Leaves the node covered. */
+BM_MUST_USE bm_status bm_reader_labels(bm_reader *reader, uint64_t node, uint64_t *labels,
+                                       bm_error *error);
+
 /* Sets bit i of `bits` if node `from` + i, for i below `count`, is in a sparse set. */
 BM_MUST_USE bm_status bm_reader_add_set(bm_reader *reader, unsigned set, uint64_t from,
                                         uint64_t count, uint64_t *bits, bm_error *error);

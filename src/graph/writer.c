@@ -6,6 +6,15 @@
 
 #define WINDOW_WORDS (BM_WINDOW_BLOCKS * BM_BLOCK_WORDS)
 
+static bm_status write_out(const bm_writer *writer, const void *data, uint64_t size,
+                           uint64_t offset, bm_error *error)
+{
+    BM_TRY(bm_write_at(writer->fd, writer->graph->name, data, size, offset, error));
+    if (writer->write_back)
+        bm_start_write_back(writer->fd, offset, size);
+    return BM_OK;
+}
+
 bm_status bm_writer_flush(bm_writer *writer, bm_error *error)
 {
     const bm_graph *graph = writer->graph;
@@ -16,15 +25,15 @@ bm_status bm_writer_flush(bm_writer *writer, bm_error *error)
         return BM_OK;
     const uint64_t words = bm_min(to * BM_BLOCK_WORDS, graph->plane_words) - from * BM_BLOCK_WORDS;
     for (unsigned c = 0; c < graph->shape.sigma; c++)
-        BM_TRY(bm_write_at(
-            writer->fd, graph->name, writer->pending[BM_FIRST] + 8 * WINDOW_WORDS * c, 8 * words,
-            graph->file_offset[BM_FIRST] + 8 * (c * graph->plane_words + from * BM_BLOCK_WORDS),
-            error));
+        BM_TRY(write_out(writer, writer->pending[BM_FIRST] + 8 * WINDOW_WORDS * c, 8 * words,
+                         graph->file_offset[BM_FIRST] +
+                             8 * (c * graph->plane_words + from * BM_BLOCK_WORDS),
+                         error));
     for (bm_section section = BM_SETS; section < BM_SECTIONS; section++) {
         const uint64_t start = bm_section_start(graph, from, section);
-        BM_TRY(bm_write_at(writer->fd, graph->name, writer->pending[section],
-                           bm_section_start(graph, to, section) - start,
-                           graph->file_offset[section] + start, error));
+        BM_TRY(write_out(writer, writer->pending[section],
+                         bm_section_start(graph, to, section) - start,
+                         graph->file_offset[section] + start, error));
     }
     return BM_OK;
 }

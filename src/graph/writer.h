@@ -6,7 +6,8 @@
 
 typedef struct {
     bm_graph *graph;
-    int fd; /* -1: the graph's memory */
+    int fd;          /* -1: the graph's memory */
+    bool write_back; /* the file will be synced, so the disk may as well start at once */
 
     /* Consecutive blocks that wait to be written to the file together. */
     uint64_t first_block, end_block;

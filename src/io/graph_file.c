@@ -75,8 +75,9 @@ bm_status bm_graph_file_create(bm_graph *graph, const bm_output *output, bm_cont
     return BM_OK;
 }
 
-bm_status bm_graph_copy_section(const bm_graph *graph, bm_section section, int fd, const char *name,
-                                uint64_t offset, bm_error *error)
+/* From memory or from the graph's own file. */
+static bm_status copy_section(const bm_graph *graph, bm_section section, int fd, const char *name,
+                              uint64_t offset, bm_error *error)
 {
     const uint64_t size = bm_section_bytes(graph, section);
     if (graph->memory[section] || !size)
@@ -95,14 +96,40 @@ bm_status bm_graph_copy_section(const bm_graph *graph, bm_section section, int f
     return status;
 }
 
+bm_status bm_graph_open_scratch(bm_graph *graph, const char *folder, bm_error *error)
+{
+    char *name = bm_format("a scratch file in %s", folder);
+    if (!name)
+        return bm_fail_memory(error);
+    bm_free(graph->name);
+    graph->name = name;
+    for (bm_section section = BM_SETS; section < BM_SECTIONS; section++)
+        graph->file_offset[section] =
+            graph->file_offset[section - 1] + bm_section_bytes(graph, section - 1);
+    return bm_scratch_open(folder, &graph->fd, error);
+}
+
+bm_status bm_graph_spill(bm_graph *graph, const char *folder, bm_error *error)
+{
+    graph->file_offset[BM_FIRST] = 0;
+    BM_TRY(bm_graph_open_scratch(graph, folder, error));
+    for (bm_section section = 0; section < BM_SECTIONS; section++) {
+        BM_TRY(copy_section(graph, section, graph->fd, graph->name, graph->file_offset[section],
+                            error));
+        bm_free(graph->memory[section]);
+        graph->memory[section] = NULL;
+    }
+    return BM_OK;
+}
+
 bm_status bm_graph_write(const bm_graph *graph, const bm_output *output, bm_error *error)
 {
     bm_container container;
     describe(graph, &container);
     BM_TRY(bm_container_create(&container, output, error));
     for (bm_section section = 0; section < BM_SECTIONS; section++)
-        BM_TRY(bm_graph_copy_section(graph, section, output->fd, output->target,
-                                     container.arrays[section].offset, error));
+        BM_TRY(copy_section(graph, section, output->fd, output->target,
+                            container.arrays[section].offset, error));
     return bm_container_seal(&container, output, error);
 }
 

@@ -16,9 +16,11 @@ BM_MUST_USE bm_status bm_graph_file_create(bm_graph *graph, const bm_output *out
 BM_MUST_USE bm_status bm_graph_verify_blocks(const bm_graph *graph, unsigned threads,
                                              bm_error *error);
 
-/* Writes a section, from memory or from the graph's file, at `offset` of another file. */
-BM_MUST_USE bm_status bm_graph_copy_section(const bm_graph *graph, bm_section section, int fd,
-                                            const char *name, uint64_t offset, bm_error *error);
+/* Gives an indexed graph a nameless file in `folder`, with its sections end to end. */
+BM_MUST_USE bm_status bm_graph_open_scratch(bm_graph *graph, const char *folder, bm_error *error);
+
+/* Moves the sections of an in-memory graph to such a file. */
+BM_MUST_USE bm_status bm_graph_spill(bm_graph *graph, const char *folder, bm_error *error);
 
 /* Writes all of a graph to an open output, which the caller commits. */
 BM_MUST_USE bm_status bm_graph_write(const bm_graph *graph, const bm_output *output,

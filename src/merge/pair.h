@@ -4,9 +4,11 @@
 
 #include "base/file.h"
 #include "graph/graph.h"
+#include "kernels/kernel.h"
 
 typedef struct {
     const bm_graph *inputs[2]; /* in memory or opened on disk; the second may be NULL */
+    const char *name;          /* of the result, for messages */
     const char *kernel;
     bool lcs;
     bool colors; /* then an input must have colours unless it has no k-mers; see bm_graph_paint */
@@ -17,14 +19,31 @@ typedef struct {
     /* An open output to fill, which the caller commits; with a team, only rank 0's is open. NULL
      * for a result in memory. */
     const bm_output *output;
+    bool durable;   /* the other ranks sync what they write to the output */
+    bm_team *alarm; /* gives up, with BM_CANCELLED, when one of this team raises the alarm */
+    bool spill;     /* without an output, the result is a nameless file in scratch_folder */
 } bm_pair;
 
 /*
- * Collective over context->team. `merged` receives a result in memory, or NULL. `step` may be NULL;
- * its sizes and seconds are filled in.
+ * With an output, collective over context->team. `merged` receives the result unless that is an
+ * output. `step` may be NULL; its sizes and seconds are filled in.
  */
 BM_MUST_USE bm_status bm_merge_pair(const bm_pair *pair, const bm_context *context,
                                     bm_graph **merged, bm_merge_step *step, bm_error *error);
+
+/* About the bytes that a merge takes. */
+typedef struct {
+    uint64_t working;
+    uint64_t inputs; /* more unless it streams */
+    uint64_t result; /* more if the result is in memory */
+} bm_pair_needs;
+
+bm_pair_needs bm_pair_estimate(const bm_pair *pair);
+
+/* The bytes of a graph's sections that are in memory. */
+uint64_t bm_graph_memory(const bm_graph *graph);
+
+BM_MUST_USE bm_status bm_choose_kernel(const char *name, const bm_kernel **kernel, bm_error *error);
 
 /* Refuses graphs that differ in k, alphabet or strands, naming both values. */
 BM_MUST_USE bm_status bm_check_compatible(const bm_shape *a, const char *a_name, const bm_shape *b,

@@ -8,6 +8,9 @@
 
 #include "base/error.h"
 
+/* What work returns that has stopped for another rank's failure. It never leaves the library. */
+#define BM_CANCELLED ((bm_status)7)
+
 typedef struct {
     unsigned rank; /* the other side */
     void *data;
@@ -18,6 +21,8 @@ typedef struct {
 typedef struct {
     void (*gather)(bm_team *team, const void *mine, void *all, uint64_t bytes);
     void (*broadcast)(bm_team *team, unsigned from, void *data, uint64_t bytes);
+    /* Each rank sends its r-th `bytes` bytes to rank r, and gets them back by sender. */
+    void (*transpose)(bm_team *team, const void *sent, void *received, uint64_t bytes);
     /* Messages between two ranks are matched in order. */
     void (*exchange)(bm_team *team, const bm_message *sends, size_t send_count,
                      const bm_message *receives, size_t receive_count);
@@ -71,7 +76,18 @@ BM_MUST_USE bm_status bm_team_concatenate(bm_team *team, const void *mine, uint6
 
 void bm_team_broadcast(bm_team *team, unsigned from, void *data, uint64_t bytes);
 
-void bm_team_exchange(bm_team *team, const bm_message *sends, size_t send_count,
-                      const bm_message *receives, size_t receive_count);
+/* Messages to send, or to receive, in one exchange. A rank may write to itself. */
+typedef struct {
+    bm_message *messages;
+    uint64_t count, capacity;
+} bm_mail;
+
+/* Not collective. Empty messages are left out. */
+BM_MUST_USE bm_status bm_mail_add(bm_mail *mail, unsigned rank, const void *data, uint64_t bytes,
+                                  bm_error *error);
+
+/* Agrees on `status`, which says whether the mail is complete, exchanges it and empties it. */
+BM_MUST_USE bm_status bm_team_deliver(bm_team *team, bm_status status, bm_mail *sends,
+                                      bm_mail *receives, bm_error *error);
 
 #endif

@@ -1,0 +1,54 @@
+#include "cli/inputs.h"
+#include "cli/report.h"
+
+static bm_status run(cli_call *call, bm_error *error)
+{
+    bm_merge_options merge = {0};
+    const char *output = NULL;
+    const char *list = NULL;
+    const char *report_path = NULL;
+    const cli_option options[] = {
+        {"output", 'o', "OUT.h5", "the merged graph; may be one of the inputs", .required = true,
+         .text = &output},
+        {"list", 0, "LIST", "take the inputs from LIST: PATH or NAME<TAB>PATH a line",
+         .text = &list},
+        {"lcs", 0, NULL, "add the LCS array, for variable order", .flag = &merge.lcs},
+        {"no-colors", 0, NULL, "leave the colours out", .flag = &merge.no_colors},
+        {"stream", 0, NULL, "read the inputs from disk in every pass", .flag = &merge.stream},
+        {"kernel", 0, "NAME", "auto (default), paper, portable or bmi2", .text = &merge.kernel},
+        {"work-dir", 0, "DIR", "keep checkpoints in DIR, to resume from",
+         .text = &call->context.work_dir},
+        {"report", 0, "OUT.json", "write sizes, times and the merge tree", .text = &report_path},
+        {0},
+    };
+    BM_TRY(cli_parse(call, options, error));
+    cli_inputs inputs = {0};
+    bm_output report_file = {0};
+    bm_report *report = NULL;
+    bm_status status = cli_gather_inputs(call, list, &inputs, error);
+    if (status == BM_OK)
+        status = cli_report_open(call, report_path, output, &report_file, error);
+    if (status == BM_OK)
+        status = bm_merge_files(inputs.items, inputs.count, output, &merge, &call->context,
+                                report_path ? &report : NULL, error);
+    if (status == BM_OK)
+        status = cli_report_write(&report_file, report, error);
+    bm_output_discard(&report_file);
+    bm_report_free(report);
+    cli_inputs_release(&inputs);
+    return status;
+}
+
+const cli_command cmd_merge = {
+    .name = "merge",
+    .position = 20,
+    .summary = "Merge graphs into one",
+    .operands = "(GRAPH.h5... | --list LIST)",
+    .most_operands = SIZE_MAX,
+    .details =
+        "Colours follow the order of the inputs. Under mpirun or srun the ranks share the work,\n"
+        "and after a kill the same command goes on from its checkpoints.",
+    .example = "bossmerge merge -o all.h5 a.h5 b.h5 c.h5",
+    .collective = true,
+    .run = run,
+};

@@ -1,0 +1,103 @@
+#include "cli/report.h"
+
+#include "kernels/bits.h"
+#include "merge/team.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+bm_status cli_report_open(const cli_call *call, const char *path, const char *graph_path,
+                          bm_output *file, bm_error *error)
+{
+    *file = (bm_output){0};
+    if (!path)
+        return BM_OK;
+    if (strcmp(path, graph_path) == 0)
+        return bm_fail(error, BM_ERROR_USAGE, "%s cannot be both the output and the report", path);
+    return bm_team_agree(bm_team_of(&call->context),
+                         cli_is_speaker(call) ? bm_output_open(file, path, error) : BM_OK, error);
+}
+
+static void put_step(FILE *out, const bm_merge_step *step)
+{
+    const struct {
+        const char *name;
+        uint64_t value;
+    } counts[] = {
+        {"first_input", step->first_input},
+        {"inputs", step->inputs},
+        {"height", step->height},
+        {"first_rank", step->first_rank},
+        {"ranks", step->ranks},
+        {"input_nodes", step->input_nodes},
+        {"input_edges", step->input_edges},
+        {"output_nodes", step->output_nodes},
+        {"output_edges", step->output_edges},
+        {"color_classes", step->color_classes},
+        {"passes", step->passes},
+        {"working_bytes", step->working_bytes},
+    };
+    (void)fprintf(out, "{\"resumed\": %s", step->resumed ? "true" : "false");
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
+        (void)fprintf(out, ", \"%s\": %" PRIu64, counts[i].name, counts[i].value);
+    const bm_seconds *seconds = &step->seconds;
+    const double io = seconds->read + seconds->write;
+    const double compute = seconds->total - io - seconds->wait;
+    (void)fprintf(out, ", \"compute_seconds\": %.6f, \"io_seconds\": %.6f, \"wait_seconds\": %.6f}",
+                  compute > 0 ? compute : 0, io, seconds->wait);
+}
+
+static void put_report(FILE *out, const bm_report *report)
+{
+    bm_merge_step sum = {0};
+    bm_merge_step largest = {0};
+    for (const bm_merge_step *step = report->steps; step < report->steps + report->step_count;
+         step++) {
+        sum.passes += step->passes;
+        sum.dense_passes += step->dense_passes;
+        sum.streamed |= step->streamed;
+        sum.padding_bytes = bm_max(sum.padding_bytes, step->padding_bytes);
+        if (step->working_bytes >= largest.working_bytes)
+            largest = *step;
+    }
+    const bm_seconds *seconds = &report->seconds;
+    (void)fprintf(out, "{\n  \"kernel\": \"%s\",\n  \"threads\": %u,\n  \"ranks\": %u,\n",
+                  report->kernel, report->threads, report->ranks);
+    (void)fprintf(
+        out, "  \"passes\": %" PRIu64 ",\n  \"dense_passes\": %" PRIu64 ",\n  \"streamed\": %s,\n",
+        sum.passes, sum.dense_passes, sum.streamed ? "true" : "false");
+    (void)fprintf(out,
+                  "  \"seconds\": {\"read\": %.6f, \"interleave\": %.6f, \"padding\": %.6f, "
+                  "\"emit\": %.6f, \"write\": %.6f, \"wait\": %.6f, \"total\": %.6f},\n",
+                  seconds->read, seconds->interleave, seconds->padding, seconds->emit,
+                  seconds->write, seconds->wait, seconds->total);
+    (void)fprintf(out, "  \"working_bits_per_node\": %.4f,\n  \"working_bytes\": %" PRIu64 ",\n",
+                  8 * (double)largest.working_bytes / (double)bm_max(largest.input_nodes, 1),
+                  largest.working_bytes);
+    (void)fprintf(
+        out, "  \"padding_bytes\": %" PRIu64 ",\n  \"peak_rss_bytes\": %" PRIu64 ",\n  \"tree\": [",
+        sum.padding_bytes, report->peak_rss_bytes);
+    for (size_t i = 0; i < report->step_count; i++) {
+        (void)fputs(i ? ",\n    " : "\n    ", out);
+        put_step(out, &report->steps[i]);
+    }
+    (void)fputs("\n  ]\n}\n", out);
+}
+
+bm_status cli_report_write(bm_output *file, const bm_report *report, bm_error *error)
+{
+    if (!file->path)
+        return BM_OK;
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    if (!out)
+        return bm_fail_memory(error);
+    put_report(out, report);
+    const bool complete = !ferror(out);
+    const bm_status status = fclose(out) == 0 && complete && text
+                                 ? bm_write_at(file->fd, file->target, text, size, 0, error)
+                                 : bm_fail_memory(error);
+    free(text);
+    return status == BM_OK ? bm_output_commit(file, true, error) : status;
+}

@@ -1,0 +1,254 @@
+/*
+ * A pass over all of Z. Each part of the old Z fills its own run of every symbol's subarray of the
+ * new one, starting at F counters that are the prefix sums of the symbol's edges before the part.
+ * Runs are then stitched together: those of threads in memory, those of ranks after an exchange.
+ */
+#include "merge/interleave.h"
+
+#include "base/memory.h"
+
+/* Positions per kernel call: its arrays fit the L1 cache, and its nodes two blocks. */
+#define STRETCH (bm_min(BM_BLOCK_NODES, 28672) / BM_PEEK_BITS * BM_PEEK_BITS)
+
+/* Consecutive positions of one subarray. Whoever fills a word's last bit writes that word. */
+typedef struct {
+    uint64_t start, end;
+    uint64_t z_tail, b_tail; /* its bits of the word that it leaves unfinished */
+    uint64_t new_block;      /* a block has started since its last position was filled */
+} run;
+
+/* Where runs are written: position p is in word p / 64 + offset, if it is in [from, to). */
+typedef struct {
+    uint64_t *z, *b;
+    uint64_t offset, from, to;
+} target;
+
+typedef struct {
+    bm_merger *merger;
+    run *runs; /* [part][symbol] */
+    target targets[BM_MAX_LETTERS];
+    uint64_t *staging; /* per thread and symbol, a stretch of the new Z and one of the new B */
+    uint64_t stage_words;
+} dense_pass;
+
+/* The F counters at a point of the old Z. */
+static bm_status counters_at(const bm_merger *merger, bm_reader *readers, bm_point point,
+                             uint64_t *f, bm_error *error)
+{
+    bm_point successors[BM_MAX_LETTERS];
+    BM_TRY(bm_successors(merger, readers, point, successors, error));
+    for (unsigned c = 0; c < merger->shape->sigma; c++)
+        f[c] = bm_position(successors[c]);
+    return BM_OK;
+}
+
+/* Moves a subarray's finished words from the stage to their place. */
+static void flush(bm_subarray *staged, run *filled, const target *to)
+{
+    const uint64_t words = staged->f / 64;
+    const uint64_t word = filled->end / 64 + to->offset;
+    memcpy(to->z + word, staged->z, 8 * words);
+    memcpy(to->b + word, staged->b, 8 * words);
+    filled->end += staged->f - filled->end % 64;
+    staged->f %= 64;
+    filled->z_tail = staged->z[0] = staged->z[words] & bm_mask(staged->f);
+    filled->b_tail = staged->b[0] = staged->b[words] & bm_mask(staged->f);
+    filled->new_block = staged->new_block;
+}
+
+static bm_status fill_runs(void *state, uint64_t part, unsigned worker, bm_error *error)
+{
+    const dense_pass *pass = state;
+    const bm_merger *merger = pass->merger;
+    const unsigned sigma = merger->shape->sigma;
+    bm_reader *readers = merger->workers[worker].readers;
+    bm_point at = merger->parts[part].start;
+    const uint64_t end = bm_position(merger->parts[part + 1].start);
+
+    uint64_t f[BM_MAX_LETTERS] = {0};
+    BM_TRY(counters_at(merger, readers, at, f, error));
+    run runs[BM_MAX_LETTERS];
+    bm_subarray staged[BM_MAX_LETTERS];
+    for (unsigned c = 0; c < sigma; c++) {
+        uint64_t *stage = pass->staging + 2 * pass->stage_words * (worker * sigma + c);
+        runs[c] = (run){.start = f[c], .end = f[c]};
+        staged[c] = (bm_subarray){stage, stage + pass->stage_words, f[c] % 64, false};
+        staged[c].z[0] = staged[c].b[0] = 0;
+    }
+    while (bm_position(at) < end) {
+        bm_stretch stretch = {.z = merger->z.words,
+                              .b = merger->b.words,
+                              .from = bm_position(at) - merger->base,
+                              .count = bm_min(STRETCH, end - bm_position(at)),
+                              .sigma = sigma};
+        for (unsigned side = 0; side < 2; side++) {
+            BM_TRY(bm_reader_cover_next(&readers[side], at.node[side], stretch.count, error));
+            stretch.first[side] = readers[side].window.planes;
+            stretch.stride[side] = readers[side].window.stride;
+            stretch.cursor[side] = at.node[side] - readers[side].window.base;
+        }
+        merger->kernel->pass(&stretch, staged);
+        for (unsigned c = 0; c < sigma; c++)
+            flush(&staged[c], &runs[c], &pass->targets[c]);
+        at = bm_point_at(merger, at, bm_position(at) + stretch.count);
+    }
+    memcpy(pass->runs + part * sigma, runs, sigma * sizeof *runs);
+    return BM_OK;
+}
+
+/*
+ * Joins one symbol's `count` runs, which lie `stride` apart: adds their unfinished words, and the
+ * block starts that one run passed on to the next. Returns them as one run, without its tails.
+ */
+static run stitch(const run *runs, uint64_t count, unsigned stride, bool new_block,
+                  const target *to)
+{
+    for (const run *next = runs; next < runs + count * stride; next += stride) {
+        const uint64_t last = next->end - 1;
+        if (next->start < next->end && last >= to->from && last < to->to) {
+            to->z[last / 64 + to->offset] |= next->z_tail;
+            to->b[last / 64 + to->offset] |= next->b_tail;
+        }
+        if (next->start < next->end && new_block && next->start >= to->from && next->start < to->to)
+            bm_set_bit(to->b, next->start + 64 * to->offset);
+        new_block = next->new_block || (new_block && next->start == next->end);
+    }
+    return (run){
+        .start = runs->start, .end = runs[(count - 1) * stride].end, .new_block = new_block};
+}
+
+/* This rank's slice of a new Z and B, cleared where no run will write. */
+static target slice_target(const bm_merger *merger, const bm_buffer *z, const bm_buffer *b)
+{
+    if (merger->to % 64)
+        *bm_word_of(merger, z, merger->to) = *bm_word_of(merger, b, merger->to) = 0;
+    return (target){z->words, b->words, -(merger->base / 64), merger->from, merger->to};
+}
+
+static void stitch_slice(const bm_merger *merger, const run *runs, uint64_t count, const target *to)
+{
+    for (unsigned c = 0; c < merger->shape->sigma; c++)
+        (void)stitch(runs + c, count, merger->shape->sigma, true, to);
+    if (to->from == 0 && to->to > 0) { /* the two roots, which no edge enters */
+        bm_set_bit(to->z, 1);
+        bm_set_bit(to->b, 0);
+    }
+}
+
+static bm_status pass_alone(dense_pass *pass, bm_error *error)
+{
+    bm_merger *merger = pass->merger;
+    const target whole = slice_target(merger, &merger->spare, &merger->old_b);
+    for (unsigned c = 0; c < merger->shape->sigma; c++)
+        pass->targets[c] = whole;
+    BM_TRY(bm_parallel(merger->threads, merger->part_count, fill_runs, pass, error));
+    stitch_slice(merger, pass->runs, merger->part_count, &whole);
+    bm_buffer_swap(&merger->z, &merger->spare);
+    bm_buffer_swap(&merger->b, &merger->old_b);
+    return BM_OK;
+}
+
+/* Fills this rank's run of each subarray, side by side in the two free buffers. */
+static bm_status fill_rank_runs(dense_pass *pass, run *mine, bm_error *error)
+{
+    bm_merger *merger = pass->merger;
+    const unsigned sigma = merger->shape->sigma;
+    const bm_point from = merger->parts[0].start;
+    const bm_point to = merger->parts[merger->part_count].start;
+    uint64_t starts[BM_MAX_LETTERS] = {0};
+    uint64_t ends[BM_MAX_LETTERS] = {0};
+    BM_TRY(bm_merger_hold(merger, from, to, error));
+    BM_TRY(counters_at(merger, merger->workers[0].readers, from, starts, error));
+    BM_TRY(counters_at(merger, merger->workers[0].readers, to, ends, error));
+    uint64_t words = 0;
+    for (unsigned c = 0; c < sigma; c++) {
+        pass->targets[c] = (target){.offset = words - starts[c] / 64, .to = UINT64_MAX};
+        words += ends[c] / 64 - starts[c] / 64 + 1;
+    }
+    BM_TRY(bm_buffer_reserve(&merger->spare, words, error));
+    BM_TRY(bm_buffer_reserve(&merger->old_b, words, error));
+    for (unsigned c = 0; c < sigma; c++) {
+        target *place = &pass->targets[c];
+        place->z = merger->spare.words;
+        place->b = merger->old_b.words;
+        place->z[ends[c] / 64 + place->offset] = place->b[ends[c] / 64 + place->offset] = 0;
+    }
+    BM_TRY(bm_parallel(merger->threads, merger->part_count, fill_runs, pass, error));
+    for (unsigned c = 0; c < sigma; c++) {
+        const target *place = &pass->targets[c];
+        mine[c] = stitch(pass->runs + c, merger->part_count, sigma, false, place);
+        mine[c].z_tail = place->z[ends[c] / 64 + place->offset];
+        mine[c].b_tail = place->b[ends[c] / 64 + place->offset];
+    }
+    return BM_OK;
+}
+
+/* Posts the finished words of a run that are in `owner`'s slice; word w is words[w + offset]. */
+static bm_status post_run(const bm_merger *merger, bm_mail *mail, unsigned peer, const run *filled,
+                          unsigned owner, const uint64_t *words, uint64_t offset, bm_error *error)
+{
+    const uint64_t from = bm_max(filled->start / 64, bm_slice_start(merger, owner) / 64);
+    const uint64_t to = bm_min(filled->end / 64, bm_slice_start(merger, owner + 1) / 64);
+    return from < to ? bm_mail_add(mail, peer, words + (from + offset), 8 * (to - from), error)
+                     : BM_OK;
+}
+
+/* Sends the runs in `filled` to their owners, whose slices arrive in `slice`. */
+static bm_status send_runs(const dense_pass *pass, const run *all, const bm_buffer *filled,
+                           const bm_buffer *slice, bm_error *error)
+{
+    const bm_merger *merger = pass->merger;
+    const unsigned sigma = merger->shape->sigma;
+    const unsigned me = merger->team->rank;
+    bm_mail sends = {0};
+    bm_mail receives = {0};
+    bm_status status = BM_OK;
+    for (unsigned peer = 0; peer < merger->team->size; peer++) {
+        for (unsigned c = 0; c < sigma && status == BM_OK; c++) {
+            status = post_run(merger, &sends, peer, &all[me * sigma + c], peer, filled->words,
+                              pass->targets[c].offset, error);
+            if (status == BM_OK)
+                status = post_run(merger, &receives, peer, &all[peer * sigma + c], me, slice->words,
+                                  -(merger->base / 64), error);
+        }
+    }
+    return bm_team_deliver(merger->team, status, &sends, &receives, error);
+}
+
+static bm_status pass_together(dense_pass *pass, run *all, bm_error *error)
+{
+    bm_merger *merger = pass->merger;
+    run mine[BM_MAX_LETTERS] = {0};
+    BM_TRY(bm_team_agree(merger->team, fill_rank_runs(pass, mine, error), error));
+    bm_team_gather(merger->team, mine, all, merger->shape->sigma * sizeof *mine);
+
+    /* Four buffers suffice: the new B lands on the old Z, and the new Z on the runs of B. */
+    BM_TRY(send_runs(pass, all, &merger->old_b, &merger->z, error));
+    BM_TRY(send_runs(pass, all, &merger->spare, &merger->old_b, error));
+    bm_buffer_swap(&merger->z, &merger->old_b);
+    bm_buffer_swap(&merger->b, &merger->old_b);
+    const target slice = slice_target(merger, &merger->z, &merger->b);
+    stitch_slice(merger, all, merger->team->size, &slice);
+    return BM_OK;
+}
+
+bm_status bm_dense_pass(bm_merger *merger, bm_error *error)
+{
+    const uint64_t sigma = merger->shape->sigma;
+    const uint64_t stage_words = bm_words(bm_min(STRETCH, merger->length)) + 4;
+    const uint64_t staged = 2 * stage_words * sigma * merger->threads;
+    const uint64_t runs = sigma * (merger->part_count + bm_team_size(merger->team));
+    dense_pass pass = {.merger = merger,
+                       .runs = BM_NEW(run, runs),
+                       .staging = BM_NEW(uint64_t, staged),
+                       .stage_words = stage_words};
+    merger->counter_bytes = bm_max(merger->counter_bytes, runs * sizeof(run) + 8 * staged);
+    bm_status status = pass.runs && pass.staging ? BM_OK : bm_fail_memory(error);
+    status = bm_team_agree(merger->team, status, error);
+    if (status == BM_OK)
+        status = merger->team ? pass_together(&pass, pass.runs + sigma * merger->part_count, error)
+                              : pass_alone(&pass, error);
+    bm_free(pass.runs);
+    bm_free(pass.staging);
+    return status;
+}

@@ -1,0 +1,263 @@
+#include "merge/emit.h"
+
+#include "base/memory.h"
+#include "graph/writer.h"
+
+struct bm_emit_thread {
+    bm_overlay merged;
+    bm_recolor colors;
+    bm_writer writer;
+    bool ready;
+    char apart[64]; /* from the next thread's cache lines */
+};
+
+/* ---- Where the blocks are. Block j > 0 starts after staying node j * BM_BLOCK_NODES - 1, and
+ * belongs to the rank that owns that node; nodes that go are so part of the block after them. ----
+ */
+
+static uint64_t count_staying(const bm_merger *merger, uint64_t from, uint64_t to)
+{
+    return bm_bits_count(merger->spare.words, from - merger->base, to - merger->base);
+}
+
+static void find_starts(bm_emitter *emitter, uint64_t staying_before)
+{
+    const bm_merger *merger = emitter->merger;
+    bm_point at = merger->parts[0].start;
+    for (uint64_t block = emitter->first_block; block < emitter->end_block; block++) {
+        if (block > 0) {
+            const uint64_t skipped = block * BM_BLOCK_NODES - 1 - staying_before;
+            uint64_t next = 1 + bm_bits_select(merger->spare.words, bm_position(at) - merger->base,
+                                               merger->to - merger->base, skipped);
+            next += !bm_bit(merger->b.words, next); /* the node's copy in G1 */
+            at = bm_point_at(merger, at, merger->base + next);
+            staying_before = block * BM_BLOCK_NODES;
+        }
+        emitter->bounds[block - emitter->first_block] = at;
+    }
+}
+
+static bm_status find_bounds(bm_emitter *emitter, const bm_shape *shape, const char *name,
+                             bm_error *error)
+{
+    bm_merger *merger = emitter->merger;
+    const uint64_t own = count_staying(merger, merger->from, merger->to);
+    uint64_t nodes = 0;
+    const uint64_t before = bm_merger_prefix_sum(merger, own, &nodes);
+    const uint64_t blocks = bm_ceil_div(nodes, BM_BLOCK_NODES);
+    emitter->first_block = before ? bm_min(before / BM_BLOCK_NODES + 1, blocks) : 0;
+    emitter->end_block = before + own ? bm_min((before + own) / BM_BLOCK_NODES + 1, blocks) : 0;
+    const uint64_t count = emitter->end_block - emitter->first_block;
+    emitter->bounds = BM_NEW(bm_point, count + 1);
+    emitter->threads = BM_NEW(bm_emit_thread, merger->threads);
+    BM_TRY(bm_team_agree(merger->team,
+                         emitter->bounds && emitter->threads
+                             ? bm_graph_create(shape, nodes, name, &emitter->graph, error)
+                             : bm_fail_memory(error),
+                         error));
+    find_starts(emitter, before);
+
+    const bm_point first = emitter->bounds[0];
+    bm_merger_gather(merger, (uint64_t[]){count, first.node[0], first.node[1]}, 3);
+    bm_point end = bm_subarray_start(merger, shape->sigma);
+    for (size_t rank = bm_team_size(merger->team) - 1; rank > bm_team_rank(merger->team); rank--)
+        if (merger->gathered[3 * rank])
+            end = (bm_point){{merger->gathered[3 * rank + 1], merger->gathered[3 * rank + 2]}};
+    emitter->bounds[count] = end;
+    BM_TRY(bm_merger_borrow(merger, count ? bm_position(end) : 0, error));
+    return bm_team_agree(merger->team, count ? bm_merger_hold(merger, first, end, error) : BM_OK,
+                         error);
+}
+
+/* ---- Making them ---- */
+
+static uint64_t task_count(const bm_emitter *emitter)
+{
+    const uint64_t blocks = emitter->end_block - emitter->first_block;
+    const uint64_t threads = emitter->merger->threads;
+    return bm_min(blocks, threads * bm_ceil_div(blocks, threads * BM_WINDOW_BLOCKS));
+}
+
+static bm_status get_ready(const bm_emitter *emitter, unsigned worker, bm_error *error)
+{
+    bm_emit_thread *own = &emitter->threads[worker];
+    if (own->ready)
+        return BM_OK;
+    own->ready = true;
+    BM_TRY(bm_overlay_init(&own->merged, emitter->merger, emitter->cuts,
+                           emitter->merger->workers[worker].readers, error));
+    return emitter->colors ? bm_recolor_init(&own->colors, &own->merged, error) : BM_OK;
+}
+
+static bm_status survey_block(const bm_emitter *emitter, bm_emit_thread *own, uint64_t index,
+                              const bm_point *bounds, bm_error *error)
+{
+    BM_TRY(bm_overlay_make(&own->merged, bounds[0], bounds[1], true, error));
+    bm_block_count(&own->merged.block, emitter->graph, index);
+    return emitter->colors ? bm_recolor_survey(&own->colors, index, bounds[0], error) : BM_OK;
+}
+
+static bm_status store_block(const bm_emitter *emitter, bm_emit_thread *own, uint64_t index,
+                             const bm_point *bounds, bm_error *error)
+{
+    BM_TRY(bm_overlay_make(&own->merged, bounds[0], bounds[1], false, error));
+    if (emitter->graph->has_lcs)
+        BM_TRY(bm_overlay_make_lcs(&own->merged, bounds[0], bounds[1], error));
+    if (emitter->graph->colors.class_width)
+        BM_TRY(bm_recolor_assign(&own->colors, &emitter->classes, bounds[0], error));
+    return bm_writer_put(&own->writer, index, &own->merged.block, error);
+}
+
+typedef struct {
+    const bm_emitter *emitter;
+    bool storing;
+} sweep;
+
+static bm_status sweep_blocks(void *state, uint64_t task, unsigned worker, bm_error *error)
+{
+    const sweep *work = state;
+    const bm_emitter *emitter = work->emitter;
+    bm_emit_thread *own = &emitter->threads[worker];
+    const uint64_t blocks = emitter->end_block - emitter->first_block;
+    const uint64_t end = bm_part_start(blocks, task + 1, task_count(emitter));
+    BM_TRY(get_ready(emitter, worker, error));
+    for (uint64_t i = bm_part_start(blocks, task, task_count(emitter)); i < end; i++)
+        BM_TRY((work->storing ? store_block : survey_block)(emitter, own, emitter->first_block + i,
+                                                            emitter->bounds + i, error));
+    bm_progress(emitter->merger->context, "emitting", work->storing * blocks + end, 2 * blocks);
+    return work->storing ? bm_writer_flush(&own->writer, error) : BM_OK;
+}
+
+/* Completes a table with a row per block, of which each rank has filled in its own. */
+static bm_status share_rows(const bm_emitter *emitter, void *table, uint64_t row_bytes,
+                            bm_error *error)
+{
+    if (!emitter->merger->team)
+        return BM_OK;
+    void *all = NULL;
+    uint64_t bytes = 0;
+    BM_TRY(bm_team_concatenate(
+        emitter->merger->team, (char *)table + emitter->first_block * row_bytes,
+        (emitter->end_block - emitter->first_block) * row_bytes, &all, &bytes, error));
+    memcpy(table, all, bytes);
+    bm_free(all);
+    return BM_OK;
+}
+
+/* ---- Colour classes ---- */
+
+static bm_status join_threads_classes(bm_emitter *emitter, bm_error *error)
+{
+    const unsigned threads = emitter->merger->threads;
+    uint64_t count = 0;
+    for (unsigned t = 0; t < threads; t++)
+        count += emitter->threads[t].colors.seen.count;
+    if (count && count == emitter->threads[0].colors.seen.count) {
+        emitter->classes = emitter->threads[0].colors.seen;
+        emitter->threads[0].colors.seen = (bm_class_map){0};
+        return BM_OK;
+    }
+    BM_TRY(bm_class_map_init(&emitter->classes, error));
+    bm_class_entry *entries = BM_NEW(bm_class_entry, count);
+    if (!entries)
+        return bm_fail_memory(error);
+    for (uint64_t t = 0, filled = 0; t < threads; t++) {
+        bm_class_map *seen = &emitter->threads[t].colors.seen;
+        if (seen->count)
+            memcpy(entries + filled, seen->order, seen->count * sizeof *entries);
+        filled += seen->count;
+        bm_class_map_release(seen);
+    }
+    const bm_status status = bm_class_map_absorb(&emitter->classes, entries, count, error);
+    bm_free(entries);
+    return status;
+}
+
+static bm_status join_ranks_classes(bm_emitter *emitter, bm_error *error)
+{
+    bm_team *team = emitter->merger->team;
+    bm_class_map *map = &emitter->classes;
+    void *entries = NULL;
+    uint64_t bytes = 0;
+    BM_TRY(bm_team_concatenate(team, map->order, map->count * sizeof *map->order, &entries, &bytes,
+                               error));
+    bm_class_map_release(map);
+    bm_status status = bm_class_map_init(map, error);
+    if (status == BM_OK)
+        status = bm_class_map_absorb(map, entries, bytes / sizeof(bm_class_entry), error);
+    bm_free(entries);
+    return status;
+}
+
+static bm_status make_color_table(const bm_emitter *emitter, bm_error *error)
+{
+    const bm_colors *const parts[2] = {&bm_input_of(emitter->merger, 0)->colors,
+                                       &bm_input_of(emitter->merger, 1)->colors};
+    bm_colors *colors = &emitter->graph->colors;
+    if (bm_team_rank(emitter->merger->team) > 0) { /* needs only the width of a class number */
+        colors->classes = emitter->classes.count;
+        return BM_OK;
+    }
+    for (unsigned side = 0; side < 2; side++)
+        for (uint64_t color = 0; color < parts[side]->count; color++)
+            BM_TRY(bm_colors_add_name(colors, bm_colors_name(parts[side], color), error));
+    for (uint64_t i = 0; i < emitter->classes.count; i++) {
+        const uint64_t pair = emitter->classes.order[i].pair;
+        const uint32_t classes[2] = {(uint32_t)pair - 1, (uint32_t)(pair >> 32) - 1};
+        BM_TRY(bm_colors_add_union(colors, parts, classes, error));
+    }
+    return BM_OK;
+}
+
+static bm_status settle_colors(bm_emitter *emitter, bm_error *error)
+{
+    bm_team *team = emitter->merger->team;
+    BM_TRY(bm_team_agree(team, join_threads_classes(emitter, error), error));
+    if (team)
+        BM_TRY(join_ranks_classes(emitter, error));
+    return make_color_table(emitter, error);
+}
+
+bm_status bm_emit_survey(bm_emitter *emitter, const bm_shape *shape, const char *name,
+                         bm_error *error)
+{
+    bm_merger *merger = emitter->merger;
+    BM_TRY(find_bounds(emitter, shape, name, error));
+    bm_graph *graph = emitter->graph;
+    graph->has_lcs = merger->lcs.bytes;
+    BM_TRY(
+        bm_merger_run(merger, task_count(emitter), sweep_blocks, &(sweep){emitter, false}, error));
+    BM_TRY(
+        share_rows(emitter, graph->counts, sizeof *graph->counts * bm_column_count(shape), error));
+    bm_status status = emitter->colors ? settle_colors(emitter, error) : BM_OK;
+    if (status == BM_OK)
+        status = bm_graph_index(graph, error);
+    return bm_team_agree(merger->team, status, error);
+}
+
+bm_status bm_emit_store(bm_emitter *emitter, int fd, bool write_back, bm_error *error)
+{
+    bm_merger *merger = emitter->merger;
+    bm_graph *graph = emitter->graph;
+    for (bm_section section = 0; fd < 0 && section < BM_SECTIONS; section++)
+        BM_TRY(bm_graph_allocate(graph, section, error));
+    for (unsigned t = 0; t < merger->threads; t++)
+        emitter->threads[t].writer =
+            (bm_writer){.graph = graph, .fd = fd, .write_back = write_back};
+    BM_TRY(
+        bm_merger_run(merger, task_count(emitter), sweep_blocks, &(sweep){emitter, true}, error));
+    return share_rows(emitter, graph->checksums, sizeof *graph->checksums * BM_SECTIONS, error);
+}
+
+void bm_emitter_release(bm_emitter *emitter)
+{
+    for (unsigned t = 0; emitter->threads && t < emitter->merger->threads; t++) {
+        bm_overlay_release(&emitter->threads[t].merged);
+        bm_recolor_release(&emitter->threads[t].colors);
+        bm_writer_release(&emitter->threads[t].writer);
+    }
+    bm_free(emitter->threads);
+    bm_free(emitter->bounds);
+    bm_class_map_release(&emitter->classes);
+    bm_graph_free(emitter->graph);
+}

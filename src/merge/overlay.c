@@ -1,0 +1,259 @@
+#include "merge/overlay.h"
+
+#include "base/memory.h"
+
+/* A piece has a block's worth of merged nodes at most, and so twice as many positions. */
+#define SCRATCH_STRIDE (2 * BM_BLOCK_WORDS + 8)
+
+enum {
+    /* A bit per position of the piece. */
+    IS_G0,
+    IS_G1,
+    STARTS,
+    GROUPS,
+    STAYS,
+    /* A bit per merged node of the piece. */
+    IN_G0,
+    IN_G1,
+    ALIVE,
+    /* A bit per node of the block. */
+    BLOCK_GROUPS,
+    /* A bit per node of one graph. */
+    OWN_GROUPS,
+    OWN_FIRST,
+    OWN_EDGES,
+    TEMPORARY,
+    SCRATCH_PLANES
+};
+
+typedef struct {
+    bm_point start, end;
+    uint64_t positions, nodes, staying;
+} piece;
+
+static uint64_t *plane(const bm_overlay *merged, unsigned which)
+{
+    return merged->scratch + which * SCRATCH_STRIDE;
+}
+
+bm_status bm_overlay_init(bm_overlay *merged, const bm_merger *merger, const bm_cuts *cuts,
+                          bm_reader *readers, bm_error *error)
+{
+    *merged = (bm_overlay){
+        .merger = merger,
+        .cuts = cuts,
+        .readers = readers,
+        .sides = BM_NEW(uint64_t, 2 * BM_PLANE_STRIDE * bm_set_count(merger->shape)),
+        .scratch = BM_NEW(uint64_t, SCRATCH_PLANES * SCRATCH_STRIDE),
+    };
+    if (!merged->sides || !merged->scratch)
+        return bm_fail_memory(error);
+    return bm_block_init(&merged->block, merger->shape, error);
+}
+
+void bm_overlay_release(bm_overlay *merged)
+{
+    bm_block_release(&merged->block);
+    bm_free(merged->sides);
+    bm_free(merged->scratch);
+}
+
+/* Cuts the next piece off positions [start, end), and finds which graphs have each of its nodes. */
+static piece lay_out(bm_overlay *merged, bm_point start, uint64_t end)
+{
+    const bm_merger *merger = merged->merger;
+    const bm_kernel *kernel = merger->kernel;
+    const uint64_t from = bm_position(start) - merger->base;
+    const uint64_t count =
+        bm_bits_select(merger->b.words, from, end - merger->base, BM_BLOCK_NODES) - from;
+    const uint64_t words = bm_words(count);
+    uint64_t *restrict is_g0 = plane(merged, IS_G0);
+    uint64_t *restrict is_g1 = plane(merged, IS_G1);
+    uint64_t *restrict starts = plane(merged, STARTS);
+    uint64_t *restrict stays = plane(merged, STAYS);
+    uint64_t *restrict temporary = plane(merged, TEMPORARY);
+    bm_bits_append(is_g1, 0, merger->z.words, from, count);
+    bm_bits_append(starts, 0, merger->b.words, from, count);
+    bm_bits_append(stays, 0, merger->spare.words, from, count);
+    bm_bits_append(plane(merged, GROUPS), 0, merger->old_b.words, from, count);
+
+    /* G1 has the node that starts at a position if that position, or the next, is G1's. */
+    is_g1[words] = starts[words] = 0;
+    for (uint64_t w = 0; w < words; w++) {
+        is_g0[w] = ~is_g1[w];
+        temporary[w] =
+            is_g1[w] | (is_g1[w] & ~starts[w]) >> 1 | (is_g1[w + 1] & ~starts[w + 1]) << 63;
+    }
+    is_g0[words - 1] &= bm_mask(count - 64 * (words - 1));
+    piece next = {.start = start, .positions = count};
+    next.end = bm_point_at(merger, start, bm_position(start) + count);
+    next.nodes = kernel->extract(plane(merged, IN_G0), 0, is_g0, starts, words);
+    (void)kernel->extract(plane(merged, IN_G1), 0, temporary, starts, words);
+
+    bm_bits_ripple(temporary, plane(merged, GROUPS), stays, count, &merged->group_pending);
+    next.staying =
+        kernel->extract(plane(merged, BLOCK_GROUPS), merged->nodes, temporary, stays, words) -
+        merged->nodes;
+    if (next.staying < next.nodes)
+        (void)kernel->extract(plane(merged, ALIVE), 0, stays, starts, words);
+    return next;
+}
+
+/* Appends one graph's plane, from OWN_EDGES, to its share of the block. */
+static void place(const bm_overlay *merged, const piece *part, unsigned side, unsigned set)
+{
+    const bm_kernel *kernel = merged->merger->kernel;
+    const uint64_t words = bm_words(part->nodes);
+    uint64_t *share = bm_overlay_edges(merged, side, set);
+    const bool as_is = merged->nodes == 0 && part->staying == part->nodes;
+    uint64_t *spread = as_is ? share : plane(merged, TEMPORARY);
+    kernel->deposit(spread, plane(merged, OWN_EDGES), plane(merged, IN_G0 + side), words);
+    if (part->staying < part->nodes)
+        (void)kernel->extract(share, merged->nodes, spread, plane(merged, ALIVE), words);
+    else if (!as_is)
+        bm_bits_append(share, merged->nodes, spread, 0, part->nodes);
+}
+
+/* An edge has W- = 1 exactly if it is its graph's first with that label in the group. */
+static bool flags_are_right(bm_overlay *merged, unsigned side, unsigned symbol, uint64_t count)
+{
+    uint64_t *expected = plane(merged, TEMPORARY);
+    bm_bits_ripple(expected, plane(merged, OWN_GROUPS), plane(merged, OWN_EDGES), count,
+                   &merged->edge_pending[side][symbol]);
+    return memcmp(expected, plane(merged, OWN_FIRST), 8 * bm_words(count)) == 0;
+}
+
+static bm_status add_side(bm_overlay *merged, const piece *part, unsigned side, bool verify,
+                          bm_error *error)
+{
+    const bm_merger *merger = merged->merger;
+    bm_reader *reader = &merged->readers[side];
+    const uint64_t from = part->start.node[side];
+    const uint64_t count = part->end.node[side] - from;
+    uint64_t *edges = plane(merged, OWN_EDGES);
+    if (verify) {
+        const uint64_t *own = plane(merged, IS_G0 + side);
+        bm_bits_ripple(plane(merged, TEMPORARY), plane(merged, GROUPS), own, part->positions,
+                       &merged->side_pending[side]);
+        (void)merger->kernel->extract(plane(merged, OWN_GROUPS), 0, plane(merged, TEMPORARY), own,
+                                      bm_words(part->positions));
+    }
+    BM_TRY(bm_reader_cover_next(reader, from, count, error));
+    for (unsigned c = 0; c < merger->shape->sigma; c++) {
+        bm_bits_append(edges, 0, bm_reader_plane(reader, c), from - reader->window.base, count);
+        if (verify)
+            memcpy(plane(merged, OWN_FIRST), edges, 8 * bm_words(count));
+        BM_TRY(bm_reader_add_set(reader, c, from, count, edges, error));
+        if (verify && !flags_are_right(merged, side, c, count))
+            return bm_merger_blame(merger, side, "the first edge into a node has W- = 0", error);
+        place(merged, part, side, c);
+    }
+    for (unsigned set = merger->shape->sigma; set < bm_set_count(merger->shape); set++) {
+        if (bm_reader_may_have(reader, set, from, count)) {
+            memset(edges, 0, 8 * bm_words(count));
+            BM_TRY(bm_reader_add_set(reader, set, from, count, edges, error));
+            place(merged, part, side, set);
+        } else {
+            bm_bits_fill(bm_overlay_edges(merged, side, set), merged->nodes,
+                         64 * bm_words(merged->nodes + part->staying), false);
+        }
+    }
+    return BM_OK;
+}
+
+static void apply_cuts(const bm_overlay *merged, const piece *part)
+{
+    const bm_cuts *cuts = merged->cuts;
+    const uint64_t from = bm_position(part->start);
+    uint64_t next = 0;
+    for (uint64_t step = UINT64_C(1) << bm_width_for(cuts->count); step; step /= 2)
+        if (next + step <= cuts->count && cuts->list[next + step - 1].position < from)
+            next += step;
+    for (uint64_t node = merged->nodes, counted = 0;
+         next < cuts->count && cuts->list[next].position < from + part->positions; next++) {
+        const bm_cut *cut = &cuts->list[next];
+        node += bm_bits_count(plane(merged, STAYS), counted, cut->position - from);
+        counted = cut->position - from;
+        for (unsigned side = 0; side < 2; side++)
+            bm_clear_bit(bm_overlay_edges(merged, side, (unsigned)cut->symbol), node);
+    }
+}
+
+/* `first_pending` says, per symbol, that a group has started since its last edge. */
+static bm_status make_nodes(bm_overlay *merged, bm_point start, uint64_t end, bool verify,
+                            bool *first_pending, bm_error *error)
+{
+    const bm_shape *shape = merged->merger->shape;
+    merged->nodes = 0;
+    while (bm_position(start) < end) {
+        const piece part = lay_out(merged, start, end);
+        BM_TRY(add_side(merged, &part, 0, verify, error));
+        BM_TRY(add_side(merged, &part, 1, verify, error));
+        apply_cuts(merged, &part);
+        merged->nodes += part.staying;
+        start = part.end;
+    }
+    const uint64_t words = bm_words(merged->nodes);
+    for (unsigned set = 0; set < bm_set_count(shape); set++) {
+        const uint64_t *restrict from_g0 = bm_overlay_edges(merged, 0, set);
+        const uint64_t *restrict from_g1 = bm_overlay_edges(merged, 1, set);
+        uint64_t *restrict members = bm_block_set(&merged->block, set);
+        for (uint64_t w = 0; w < words; w++)
+            members[w] = from_g0[w] | from_g1[w];
+        if (set >= shape->sigma)
+            continue;
+        uint64_t *restrict first = bm_block_first(&merged->block, set);
+        bm_bits_ripple(first, plane(merged, BLOCK_GROUPS), members, merged->nodes,
+                       &first_pending[set]);
+        for (uint64_t w = 0; w < words; w++)
+            members[w] ^= first[w];
+    }
+    return BM_OK;
+}
+
+bm_status bm_overlay_make(bm_overlay *merged, bm_point start, bm_point end, bool verify,
+                          bm_error *error)
+{
+    const bm_merger *merger = merged->merger;
+    const bm_shape *shape = merger->shape;
+    bool first_pending[BM_MAX_LETTERS] = {0};
+    /* A block may start inside a group, whose earlier nodes are then made too, for their edges. */
+    const uint64_t group =
+        merger->base + bm_bits_previous(merger->old_b.words, bm_position(start) - merger->base);
+    BM_TRY(make_nodes(merged, bm_point_at(merger, start, group), bm_position(start), verify,
+                      first_pending, error));
+    BM_TRY(make_nodes(merged, start, bm_position(end), verify, first_pending, error));
+    const uint64_t words = bm_words(merged->nodes);
+    for (unsigned p = 0; p < shape->sigma + bm_set_count(shape); p++)
+        memset(merged->block.planes + p * BM_PLANE_STRIDE + words, 0, 8 * (BM_BLOCK_WORDS - words));
+    return BM_OK;
+}
+
+bm_status bm_overlay_make_lcs(bm_overlay *merged, bm_point start, bm_point end, bm_error *error)
+{
+    const bm_merger *merger = merged->merger;
+    if (!merged->block.lcs)
+        merged->block.lcs = BM_NEW(uint8_t, BM_BLOCK_NODES);
+    uint8_t *restrict lcs = merged->block.lcs;
+    if (!lcs)
+        return bm_fail_memory(error);
+    const uint64_t from = bm_position(start) - merger->base;
+    const uint64_t to = bm_position(end) - merger->base;
+    /* Across nodes that go, the shared suffix is the shortest on the way. */
+    uint8_t least = UINT8_MAX;
+    for (uint64_t at = from; at < to; at += 64) {
+        const uint8_t *restrict values = merger->lcs.bytes + at;
+        const uint64_t stays = bm_word_at(merger->spare.words, at);
+        uint64_t starts = bm_word_at(merger->b.words, at) & bm_mask(to - at);
+        for (; starts; starts &= starts - 1) {
+            const unsigned bit = bm_lowest(starts);
+            least = values[bit] < least ? values[bit] : least;
+            if (stays >> bit & 1) {
+                *lcs++ = least;
+                least = UINT8_MAX;
+            }
+        }
+    }
+    bm_spill_rest(&merger->lcs, from, to);
+    return BM_OK;
+}

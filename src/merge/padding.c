@@ -1,0 +1,317 @@
+#include "merge/padding.h"
+
+#include "base/memory.h"
+#include "merge/padding_tree.h"
+
+typedef struct {
+    uint8_t *bytes;
+    uint64_t size, capacity;
+} byte_list;
+
+enum { RECORDS, ISOLATED, CUTS, LISTS };
+
+/* What a part finds. */
+typedef struct {
+    byte_list lists[LISTS];
+    uint64_t next_record; /* among those of all parts */
+    /* Per graph, a hash of the nodes marked as padded, less one of those that padding leads to. */
+    uint64_t balance[2];
+} findings;
+
+typedef struct survey survey;
+
+/* Visits the merged node that starts at `at`. */
+typedef bm_status padded_visitor(const survey *work, findings *found, bm_reader *readers,
+                                 bm_point at, bm_error *error);
+
+struct survey {
+    bm_merger *merger;
+    bool prune;
+    findings *parts;
+    padded_visitor *visit;
+    uint8_t *records;
+};
+
+static bm_status push(byte_list *list, const void *item, uint64_t size, bm_error *error)
+{
+    BM_TRY(BM_RESERVE(list->bytes, list->capacity, list->size + size, error));
+    memcpy(list->bytes + list->size, item, size);
+    list->size += size;
+    return BM_OK;
+}
+
+/* After the last pass, a block must be one node, or one of each graph. All else relies on that. */
+static bm_status check_blocks(void *state, uint64_t part, unsigned worker, bm_error *error)
+{
+    (void)worker;
+    const bm_merger *merger = state;
+    const uint64_t *z = merger->z.words;
+    const uint64_t from = bm_merger_part_start(merger, part) - merger->base;
+    const uint64_t to = bm_merger_part_start(merger, part + 1) - merger->base;
+    for (uint64_t w = bm_words(from); w < bm_words(to); w++) {
+        const uint64_t follows_g1 = z[w] << 1 | (w ? z[w - 1] >> 63 : 0);
+        const uint64_t twins = ~merger->b.words[w] & (~z[w] | follows_g1) & bm_mask(to - 64 * w);
+        if (twins)
+            return bm_merger_blame(merger, z[w] >> bm_lowest(twins) & 1,
+                                   "two nodes have the same label: W- or k is wrong", error);
+    }
+    return BM_OK;
+}
+
+static bm_status visit_part(void *state, uint64_t part, unsigned worker, bm_error *error)
+{
+    const survey *work = state;
+    const bm_merger *merger = work->merger;
+    bm_reader *readers = merger->workers[worker].readers;
+    const unsigned padded_set = bm_padded_set(merger->shape);
+    const uint64_t end = bm_position(merger->parts[part + 1].start);
+    for (bm_point at = merger->parts[part].start, next; bm_position(at) < end; at = next) {
+        const uint64_t start = bm_position(at);
+        const uint64_t count = bm_min(BM_BLOCK_NODES, end - start);
+        const uint64_t *z = bm_word_of(merger, &merger->z, start);
+        next = bm_point_at(merger, at, start + count);
+        uint64_t padded[2][BM_PLANE_STRIDE];
+        bool any = false;
+        for (unsigned side = 0; side < 2; side++) {
+            const uint64_t nodes = next.node[side] - at.node[side];
+            memset(padded[side], 0, 8 * (bm_words(count) + 2));
+            any |= bm_reader_may_have(&readers[side], padded_set, at.node[side], nodes);
+            BM_TRY(bm_reader_add_set(&readers[side], padded_set, at.node[side], nodes, padded[side],
+                                     error));
+        }
+        for (uint64_t w = 0, ones = 0; any && w < bm_words(count); ones += bm_popcount(z[w++])) {
+            if (!(bm_word_at(padded[0], 64 * w - ones) | bm_word_at(padded[1], ones)))
+                continue;
+            uint64_t node[2] = {64 * w - ones, ones};
+            for (uint64_t p = 64 * w; p < bm_min(64 * w + 64, count); node[bm_bit(z, p++)]++) {
+                const bool side = bm_bit(z, p);
+                if (bm_bit(padded[side], node[side]) && bm_bit_of(merger, &merger->b, start + p))
+                    BM_TRY(work->visit(work, &work->parts[part], readers,
+                                       (bm_point){{at.node[0] + node[0], at.node[1] + node[1]}},
+                                       error));
+            }
+        }
+    }
+    return BM_OK;
+}
+
+static bool continues(const bm_merger *merger, const bm_buffer *starts, uint64_t position)
+{
+    return position < merger->length && !bm_bit_of(merger, starts, position);
+}
+
+/* The labels of the k-mers that leave the rest of an entry node's group, from `at` on. */
+static bm_status rival_labels(const bm_merger *merger, bm_reader *readers, bm_point at,
+                              uint64_t *rivals, bm_error *error)
+{
+    *rivals = 0;
+    while (continues(merger, &merger->old_b, bm_position(at))) {
+        const bool side = bm_bit_of(merger, &merger->z, bm_position(at));
+        uint64_t labels = 0;
+        BM_TRY(bm_reader_labels(&readers[side], at.node[side]++, &labels, error));
+        *rivals |= labels;
+    }
+    return BM_OK;
+}
+
+/* With all padding, a run of k-1 letters leaves a node with no k-mer in or out. That goes too. */
+static bm_status cut_isolated(const bm_merger *merger, findings *found, bm_reader *readers,
+                              bm_point at, const uint64_t labels[2], bm_padded_node *node,
+                              bm_error *error)
+{
+    bm_point targets[BM_MAX_LETTERS];
+    BM_TRY(bm_successors(merger, readers, at, targets, error));
+    for (uint64_t todo = node->labels & ~node->cut; todo; todo &= todo - 1) {
+        const unsigned c = bm_lowest(todo);
+        uint64_t onward[2] = {0};
+        for (unsigned side = 0; side < 2; side++)
+            if (labels[side] >> c & 1)
+                BM_TRY(
+                    bm_reader_labels(&readers[side], targets[c].node[side], &onward[side], error));
+        if (onward[0] | onward[1])
+            continue;
+        node->cut |= UINT64_C(1) << c;
+        const uint64_t position = bm_position(targets[c]);
+        BM_TRY(push(&found->lists[ISOLATED], &position, sizeof position, error));
+    }
+    return BM_OK;
+}
+
+/* Reads one graph's copy of a padded node. */
+static bm_status read_padded(bm_reader *reader, uint64_t index, uint64_t *labels, bool *entry,
+                             uint64_t *balance, bm_error *error)
+{
+    const bm_shape *shape = &reader->graph->shape;
+    bool marked = false;
+    BM_TRY(bm_reader_in_set(reader, bm_padded_set(shape), index, &marked, error));
+    BM_TRY(bm_reader_in_set(reader, bm_entry_set(shape), index, entry, error));
+    BM_TRY(bm_reader_labels(reader, index, labels, error));
+    *balance += marked ? bm_mix(index) : 1; /* 0 for the root */
+    for (uint64_t todo = *entry ? 0 : *labels; todo; todo &= todo - 1) {
+        const unsigned c = bm_lowest(todo);
+        *balance -= bm_mix(reader->graph->ends_in[c] + bm_reader_rank(reader, c, index));
+    }
+    return BM_OK;
+}
+
+static bm_status record_node(const survey *work, findings *found, bm_reader *readers, bm_point at,
+                             bm_error *error)
+{
+    const bm_merger *merger = work->merger;
+    bm_padded_node node = {0};
+    uint64_t labels[2] = {0};
+    bm_point next = at;
+    do {
+        const bool side = bm_bit_of(merger, &merger->z, bm_position(next));
+        bool entry = false;
+        BM_TRY(read_padded(&readers[side], next.node[side], &labels[side], &entry,
+                           &found->balance[side], error));
+        if (bm_position(next) > bm_position(at) && entry != node.entry)
+            return bm_merger_blame(merger, 2, "the nodes with one $ are marked wrongly", error);
+        node.entry = entry;
+        next.node[side]++;
+    } while (continues(merger, &merger->b, bm_position(next)));
+    node.labels = labels[0] | labels[1];
+
+    if (node.entry && work->prune) {
+        BM_TRY(rival_labels(merger, readers, next, &node.cut, error));
+        node.cut &= node.labels;
+        if (readers[0].graph->shape.padding == BM_PADDING_ALL ||
+            readers[1].graph->shape.padding == BM_PADDING_ALL)
+            BM_TRY(cut_isolated(merger, found, readers, at, labels, &node, error));
+    }
+    uint8_t record[BM_MAX_LETTERS / 4 + 1] = {0};
+    bm_padded_store(record, merger->shape->sigma, node);
+    return push(&found->lists[RECORDS], record, bm_padded_bytes(merger->shape->sigma), error);
+}
+
+static bm_status drop_node(const survey *work, findings *found, bm_reader *readers, bm_point at,
+                           bm_error *error)
+{
+    (void)readers;
+    const bm_merger *merger = work->merger;
+    const unsigned sigma = merger->shape->sigma;
+    const uint64_t position = bm_position(at);
+    const bm_padded_node node =
+        bm_padded_load(work->records + found->next_record++ * bm_padded_bytes(sigma), sigma);
+    if (node.cut == node.labels && position > 0) {
+        bm_clear_bit(merger->spare.words, position - merger->base);
+        return BM_OK;
+    }
+    for (uint64_t todo = node.cut; todo; todo &= todo - 1)
+        BM_TRY(
+            push(&found->lists[CUTS], &(bm_cut){position, bm_lowest(todo)}, sizeof(bm_cut), error));
+    return BM_OK;
+}
+
+/* Joins one of the lists over all parts and ranks. */
+static bm_status join(survey *work, unsigned which, void **all, uint64_t *bytes, bm_error *error)
+{
+    bm_merger *merger = work->merger;
+    byte_list own = {0};
+    for (uint64_t part = 0; part < merger->part_count; part++)
+        own.capacity += work->parts[part].lists[which].size;
+    own.bytes = BM_NEW(uint8_t, own.capacity);
+    bm_status status =
+        bm_team_agree(merger->team, own.bytes ? BM_OK : bm_fail_memory(error), error);
+    for (uint64_t part = 0; part < merger->part_count && status == BM_OK; part++) {
+        byte_list *list = &work->parts[part].lists[which];
+        if (list->size)
+            status = push(&own, list->bytes, list->size, error);
+        merger->padding_bytes += list->capacity;
+        bm_free(list->bytes);
+        *list = (byte_list){0};
+    }
+    if (status == BM_OK)
+        status = bm_team_concatenate(merger->team, own.bytes, own.size, all, bytes, error);
+    merger->padding_bytes += status == BM_OK ? *bytes : 0;
+    bm_free(own.bytes);
+    return status;
+}
+
+/* Numbers the parts' records, and sees that each graph marks as padded what its padding leads to.
+ */
+static bm_status number_records(survey *work, bm_error *error)
+{
+    bm_merger *merger = work->merger;
+    const uint64_t record_bytes = bm_padded_bytes(merger->shape->sigma);
+    uint64_t records = 0;
+    uint64_t balance[2] = {0};
+    for (findings *found = work->parts; found < work->parts + merger->part_count; found++) {
+        found->next_record = records;
+        records += found->lists[RECORDS].size / record_bytes;
+        balance[0] += found->balance[0];
+        balance[1] += found->balance[1];
+    }
+    records = bm_merger_prefix_sum(merger, records, NULL);
+    for (uint64_t part = 0; part < merger->part_count; part++)
+        work->parts[part].next_record += records;
+    for (unsigned side = 0; side < 2; side++) {
+        (void)bm_merger_prefix_sum(merger, balance[side], &balance[side]);
+        if (balance[side])
+            return bm_merger_blame(merger, side,
+                                   "the nodes marked as padded are not those with a $", error);
+    }
+    return BM_OK;
+}
+
+static bm_status drop_isolated(survey *work, bm_error *error)
+{
+    const bm_merger *merger = work->merger;
+    uint64_t *positions = NULL;
+    uint64_t bytes = 0;
+    BM_TRY(join(work, ISOLATED, (void **)&positions, &bytes, error));
+    for (uint64_t i = 0; i < bytes / sizeof *positions; i++)
+        if (positions[i] >= merger->from && positions[i] < merger->to)
+            bm_clear_bit(merger->spare.words, positions[i] - merger->base);
+    bm_free(positions);
+    return BM_OK;
+}
+
+static bm_status settle(survey *work, bm_cuts *cuts, bm_error *error)
+{
+    bm_merger *merger = work->merger;
+    const bm_shape *shape = merger->shape;
+    work->visit = record_node;
+    BM_TRY(bm_merger_run(merger, merger->part_count, visit_part, work, error));
+    BM_TRY(number_records(work, error));
+    uint64_t bytes = 0;
+    BM_TRY(join(work, RECORDS, (void **)&work->records, &bytes, error));
+    bool is_tree = false;
+    BM_TRY(bm_team_agree(merger->team,
+                         bm_padding_tree_walk(work->records, bytes / bm_padded_bytes(shape->sigma),
+                                              shape->sigma, shape->k - 2, work->prune, &is_tree,
+                                              &merger->padding_bytes, error),
+                         error));
+    if (!is_tree)
+        return bm_merger_blame(merger, 2, "the padding does not have k-1 levels", error);
+
+    memcpy(merger->spare.words, merger->b.words, 8 * bm_words(merger->to - merger->base));
+    if (!work->prune)
+        return BM_OK;
+    work->visit = drop_node;
+    BM_TRY(bm_merger_run(merger, merger->part_count, visit_part, work, error));
+    BM_TRY(drop_isolated(work, error));
+    BM_TRY(join(work, CUTS, (void **)&cuts->list, &bytes, error));
+    cuts->count = bytes / sizeof(bm_cut);
+    return BM_OK;
+}
+
+bm_status bm_settle_padding(bm_merger *merger, bool prune, bm_cuts *cuts, bm_error *error)
+{
+    *cuts = (bm_cuts){0};
+    BM_TRY(bm_merger_borrow(merger, merger->to + BM_GROUP_REACH, error));
+    BM_TRY(bm_merger_run(merger, merger->part_count, check_blocks, merger, error));
+    BM_TRY(bm_merger_locate_parts(merger, error));
+    survey work = {.merger = merger, .prune = prune, .parts = BM_NEW(findings, merger->part_count)};
+    bm_status status =
+        bm_team_agree(merger->team, work.parts ? BM_OK : bm_fail_memory(error), error);
+    if (status == BM_OK)
+        status = settle(&work, cuts, error);
+    for (uint64_t part = 0; work.parts && part < merger->part_count; part++)
+        for (unsigned which = 0; which < LISTS; which++)
+            bm_free(work.parts[part].lists[which].bytes);
+    bm_free(work.parts);
+    bm_free(work.records);
+    return status;
+}
