@@ -213,9 +213,8 @@ bm_status bm_build_files(const bm_input *inputs, size_t count, const char *outpu
     job j = {.inputs = inputs};
     if (report)
         *report = NULL;
-    if (!count)
-        return bm_fail(error, BM_ERROR_USAGE, "a build needs at least one input");
     BM_TRY(bm_recipe_init(&j.recipe, &chosen, context, error));
+    BM_TRY(bm_tree_check(count, NULL, output, context, error));
 
     bm_build_summary *ranks = BM_NEW(bm_build_summary, bm_team_size(team));
     bm_status status =

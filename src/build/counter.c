@@ -67,6 +67,7 @@ BM_INLINE void put_occurrences(unsigned width, const bm_runs *runs, uint64_t at,
 {
     uint64_t forward[KMERS_AT_ONCE * BM_MAX_KEY_WORDS];
     uint64_t reverse[KMERS_AT_ONCE * BM_MAX_KEY_WORDS];
+    forward[0] = reverse[0] = 0; /* the analyser cannot see that no key is empty */
     const bool both_strands = runs->shape->both_strands;
     bm_runs_kmers(width, runs, at, count, forward);
     if (both_strands)

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "io/input_api.h"
+#include "merge/team.h"
 
 static bm_status gather(const cli_call *call, const char *list_path, cli_inputs *inputs,
                         bm_error *error)
@@ -26,7 +27,8 @@ bm_status cli_gather_inputs(const cli_call *call, const char *list_path, cli_inp
                             bm_error *error)
 {
     *inputs = (cli_inputs){.from_list = list_path != NULL};
-    const bm_status status = gather(call, list_path, inputs, error);
+    const bm_status status =
+        bm_team_agree(bm_team_of(&call->context), gather(call, list_path, inputs, error), error);
     if (status != BM_OK)
         cli_inputs_release(inputs);
     return status;
