@@ -4,6 +4,8 @@
 #include "base/context.h"
 #include "walk/paths.h"
 
+#include <stdatomic.h>
+
 #define CLASS_LOOKAHEAD 16
 
 typedef struct {
