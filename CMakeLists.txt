@@ -21,7 +21,7 @@ include(cmake/Dependencies.cmake)
 
 file(GLOB library_sources CONFIGURE_DEPENDS kernels/*.c src/*/*.c)
 list(FILTER library_sources EXCLUDE REGEX "/src/cli/[^/]*$")
-if(BOSSMERGE_MPI AND EXISTS ${PROJECT_SOURCE_DIR}/src/cluster/mpi.c)
+if(BOSSMERGE_MPI)
   list(FILTER library_sources EXCLUDE REGEX "/without_mpi\\.c$")
 else()
   list(FILTER library_sources EXCLUDE REGEX "/mpi\\.c$")

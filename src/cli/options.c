@@ -1,10 +1,17 @@
 /* Option parsing and --help, from one table per command. */
 #include "cli/cli.h"
 
+#include "base/context.h"
+#include "base/system.h"
+#include "cluster/launch.h"
+#include "kernels/bits.h"
+#include "merge/team.h"
+
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #define MAX_OPTIONS 32
 
@@ -187,6 +194,25 @@ static bm_status check_complete(const cli_call *call, const cli_option *options,
     return BM_OK;
 }
 
+static void choose_threads(cli_call *call, unsigned asked)
+{
+    const bm_team *team = call->context.team;
+    const unsigned allowed = bm_allowed_cpus();
+    call->context.threads = asked;
+    if (!asked && team && !getenv("OMP_NUM_THREADS")) {
+        /* Ranks that are not bound to their own CPUs would each take all of the machine's. */
+        const unsigned share = (unsigned)sysconf(_SC_NPROCESSORS_ONLN) / team->neighbours;
+        call->context.threads = (unsigned)bm_max(bm_min(share, allowed), 1);
+    }
+    if (bm_threads(&call->context) > allowed && cli_is_speaker(call))
+        bm_warn(&call->context, "%u threads will share %u CPU%s%s", bm_threads(&call->context),
+                allowed, allowed == 1 ? "" : "s",
+                bm_launched_ranks()
+                    ? "; give each rank more with mpirun --bind-to none or --map-by "
+                      "slot:PE=N, or with srun --cpus-per-task=N"
+                    : "");
+}
+
 bm_status cli_parse(cli_call *call, const cli_option *options, bm_error *error)
 {
     uint64_t threads = 0;
@@ -220,6 +246,7 @@ bm_status cli_parse(cli_call *call, const cli_option *options, bm_error *error)
         exit(fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE);
     }
     call->count = operands;
-    call->context.threads = (unsigned)threads;
-    return check_complete(call, all, given, error);
+    BM_TRY(check_complete(call, all, given, error));
+    choose_threads(call, (unsigned)threads);
+    return BM_OK;
 }

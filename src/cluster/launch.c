@@ -13,5 +13,5 @@ unsigned bm_launched_ranks(void)
         if (ranks)
             return ranks;
     }
-    return 1;
+    return 0;
 }

@@ -8,8 +8,6 @@
 #include "merge/team.h"
 #include "merge/tree.h"
 
-#include <stdlib.h>
-
 static const bm_merge_options defaults;
 
 /* A shallow copy with one colour, so that the caller's graph is left as it is. */
@@ -144,46 +142,6 @@ static bm_status inspect_inputs(input_set *set, bm_error *error)
     return status;
 }
 
-static int by_text(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
-static bm_status warn_of_equal_names(const input_set *set, bm_error *error)
-{
-    bm_team *team = bm_team_of(set->context);
-    char *names = NULL;
-    uint64_t bytes = 0;
-    BM_TRY(bm_team_concatenate(team, set->names.names, set->names.name_bytes, (void **)&names,
-                               &bytes, error));
-    size_t count = 0;
-    for (uint64_t at = 0; at < bytes; at++)
-        count += !names[at];
-    const char **sorted = BM_NEW(const char *, count);
-    if (sorted && bm_team_rank(team) == 0) {
-        for (uint64_t i = 0, at = 0; i < count; at += strlen(sorted[i++]) + 1)
-            sorted[i] = names + at;
-        qsort(sorted, count, sizeof *sorted, by_text);
-        size_t repeats = 0;
-        const char *example = NULL;
-        for (size_t i = count; i > 1; i--) {
-            if (strcmp(sorted[i - 2], sorted[i - 1]) == 0) {
-                repeats++;
-                example = sorted[i - 1];
-            }
-        }
-        if (repeats)
-            bm_warn(set->context,
-                    "colours with equal names stay separate: '%s' occurs more than once (%zu "
-                    "repeats in all)",
-                    example, repeats);
-    }
-    const bm_status status = sorted ? BM_OK : bm_fail_memory(error);
-    bm_free(sorted);
-    bm_free(names);
-    return bm_team_agree(team, status, error);
-}
-
 static bm_status merge_inspected(input_set *set, const char *output,
                                  const bm_merge_options *options, bm_report **report,
                                  bm_error *error)
@@ -208,7 +166,7 @@ static bm_status merge_inspected(input_set *set, const char *output,
     bm_status status =
         bm_team_agree(bm_team_of(set->context), leaves ? BM_OK : bm_fail_memory(error), error);
     if (status == BM_OK && tree.colors)
-        status = warn_of_equal_names(set, error);
+        status = bm_warn_of_equal_names(&set->names, set->context, error);
     if (status == BM_OK)
         status = bm_tree_merge(&tree, output, set->context, report, error);
     bm_free(leaves);

@@ -78,10 +78,7 @@ bm_status bm_mail_add(bm_mail *mail, unsigned rank, const void *data, uint64_t b
 bm_status bm_team_deliver(bm_team *team, bm_status status, bm_mail *sends, bm_mail *receives,
                           bm_error *error)
 {
-    status = bm_team_agree(team, status, error);
-    if (status == BM_OK)
-        team->transport->exchange(team, sends->messages, sends->count, receives->messages,
-                                  receives->count);
+    status = team->transport->exchange(team, status, sends, receives, error);
     bm_free(sends->messages);
     bm_free(receives->messages);
     *sends = *receives = (bm_mail){0};

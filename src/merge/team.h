@@ -1,7 +1,7 @@
 /*
  * What a merge needs from the processes that share it. A NULL team is this process alone, so there
- * is one merge for both cases. Only the main thread calls these, and all but the first two and the
- * alarm are collective.
+ * is one merge for both cases. Only the main thread calls these, and they are collective unless
+ * they say otherwise.
  */
 #ifndef BM_MERGE_TEAM_H
 #define BM_MERGE_TEAM_H
@@ -17,19 +17,26 @@ typedef struct {
     uint64_t bytes;
 } bm_message;
 
+/* Messages to send, or to receive, in one exchange. A rank may write to itself. */
+typedef struct {
+    bm_message *messages;
+    uint64_t count, capacity;
+} bm_mail;
+
 /* The transport, which cluster/ provides. */
 typedef struct {
     void (*gather)(bm_team *team, const void *mine, void *all, uint64_t bytes);
     void (*broadcast)(bm_team *team, unsigned from, void *data, uint64_t bytes);
     /* Each rank sends its r-th `bytes` bytes to rank r, and gets them back by sender. */
     void (*transpose)(bm_team *team, const void *sent, void *received, uint64_t bytes);
-    /* Messages between two ranks are matched in order. */
-    void (*exchange)(bm_team *team, const bm_message *sends, size_t send_count,
-                     const bm_message *receives, size_t receive_count);
+    /* Agrees on `status` first. Messages between two ranks are matched in order. */
+    bm_status (*exchange)(bm_team *team, bm_status status, const bm_mail *sends,
+                          const bm_mail *receives, bm_error *error);
     /* The lowest rank for which `flag` is set, or the team's size. Also ends any alarm. */
     unsigned (*lowest)(bm_team *team, bool flag);
     /* Made by ranks [first, first + count) alone; NULL if out of memory. */
     bm_team *(*subteam)(bm_team *team, unsigned first, unsigned count);
+    /* Not collective: tells ranks that are busy on their own that one has failed. */
     void (*raise_alarm)(bm_team *team);
     bool (*alarmed)(bm_team *team);
     void (*free)(bm_team *team);
@@ -75,12 +82,6 @@ BM_MUST_USE bm_status bm_team_concatenate(bm_team *team, const void *mine, uint6
                                           void **all, uint64_t *all_bytes, bm_error *error);
 
 void bm_team_broadcast(bm_team *team, unsigned from, void *data, uint64_t bytes);
-
-/* Messages to send, or to receive, in one exchange. A rank may write to itself. */
-typedef struct {
-    bm_message *messages;
-    uint64_t count, capacity;
-} bm_mail;
 
 /* Not collective. Empty messages are left out. */
 BM_MUST_USE bm_status bm_mail_add(bm_mail *mail, unsigned rank, const void *data, uint64_t bytes,

@@ -39,4 +39,8 @@ BM_MUST_USE bm_status bm_tree_check(size_t count, const char *kernel, const char
 BM_MUST_USE bm_status bm_tree_merge(const bm_tree *tree, const char *output,
                                     const bm_context *context, bm_report **report, bm_error *error);
 
+/* Collective. Warns once if colours have equal names; each rank gives its `own` share of them. */
+BM_MUST_USE bm_status bm_warn_of_equal_names(const bm_colors *own, const bm_context *context,
+                                             bm_error *error);
+
 #endif

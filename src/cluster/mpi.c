@@ -1,0 +1,234 @@
+/* A team over MPI. MPI's own failures are fatal, as is its default: no rank could go on after one.
+ */
+#include "cluster/launch.h"
+
+#include "base/memory.h"
+#include "base/system.h"
+#include "kernels/bits.h"
+#include "merge/team.h"
+
+#include <mpi.h>
+
+/* Counts are int, so longer messages go in pieces. */
+#ifdef BM_TINY
+#define MOST_BYTES UINT64_C(40)
+#else
+#define MOST_BYTES (UINT64_C(1) << 30)
+#endif
+
+enum { DATA_TAG, ALARM_TAG, SUBTEAM_TAG };
+
+typedef struct {
+    bm_team team;
+    MPI_Comm communicator;
+    bool raised;
+} mpi_team;
+
+static MPI_Comm communicator_of(const bm_team *team)
+{
+    return ((const mpi_team *)team)->communicator;
+}
+
+/* Gathers and transposes carry a few numbers per symbol, far below the limit of an int. */
+static void gather(bm_team *team, const void *mine, void *all, uint64_t bytes)
+{
+    const double started = bm_now();
+    MPI_Allgather(mine, (int)bytes, MPI_BYTE, all, (int)bytes, MPI_BYTE, communicator_of(team));
+    team->waited += bm_now() - started;
+}
+
+static void transpose(bm_team *team, const void *sent, void *received, uint64_t bytes)
+{
+    const double started = bm_now();
+    MPI_Alltoall(sent, (int)bytes, MPI_BYTE, received, (int)bytes, MPI_BYTE, communicator_of(team));
+    team->waited += bm_now() - started;
+}
+
+static void broadcast(bm_team *team, unsigned from, void *data, uint64_t bytes)
+{
+    const double started = bm_now();
+    for (uint64_t done = 0; done < bytes; done += MOST_BYTES)
+        MPI_Bcast((char *)data + done, (int)bm_min(MOST_BYTES, bytes - done), MPI_BYTE, (int)from,
+                  communicator_of(team));
+    team->waited += bm_now() - started;
+}
+
+static uint64_t count_pieces(const bm_message *messages, size_t count)
+{
+    uint64_t pieces = 0;
+    for (size_t i = 0; i < count; i++)
+        pieces += bm_ceil_div(messages[i].bytes, MOST_BYTES);
+    return pieces;
+}
+
+static MPI_Request *post(const bm_team *team, const bm_message *messages, size_t count,
+                         bool sending, MPI_Request *request)
+{
+    for (const bm_message *message = messages; message < messages + count; message++) {
+        for (uint64_t done = 0; done < message->bytes; done += MOST_BYTES) {
+            char *piece = (char *)message->data + done;
+            const int bytes = (int)bm_min(MOST_BYTES, message->bytes - done);
+            if (sending)
+                MPI_Isend(piece, bytes, MPI_BYTE, (int)message->rank, DATA_TAG,
+                          communicator_of(team), request++);
+            else
+                MPI_Irecv(piece, bytes, MPI_BYTE, (int)message->rank, DATA_TAG,
+                          communicator_of(team), request++);
+        }
+    }
+    return request;
+}
+
+static bm_status exchange(bm_team *team, bm_status status, const bm_mail *sends,
+                          const bm_mail *receives, bm_error *error)
+{
+    const uint64_t pieces = count_pieces(sends->messages, sends->count) +
+                            count_pieces(receives->messages, receives->count);
+    MPI_Request *requests = BM_NEW(MPI_Request, pieces);
+    status =
+        bm_team_agree(team, requests || status != BM_OK ? status : bm_fail_memory(error), error);
+    if (status == BM_OK) {
+        const double started = bm_now();
+        (void)post(team, sends->messages, sends->count, true,
+                   post(team, receives->messages, receives->count, false, requests));
+        MPI_Waitall((int)pieces, requests, MPI_STATUSES_IGNORE);
+        team->waited += bm_now() - started;
+    }
+    bm_free(requests);
+    return status;
+}
+
+static void raise_alarm(bm_team *team)
+{
+    ((mpi_team *)team)->raised = true;
+    for (unsigned rank = 0; rank < team->size; rank++) {
+        MPI_Request request;
+        MPI_Isend(NULL, 0, MPI_BYTE, (int)rank, ALARM_TAG, communicator_of(team), &request);
+        MPI_Request_free(&request);
+    }
+}
+
+static bool alarmed(bm_team *team)
+{
+    int waiting = 0;
+    MPI_Iprobe(MPI_ANY_SOURCE, ALARM_TAG, communicator_of(team), &waiting, MPI_STATUS_IGNORE);
+    return waiting;
+}
+
+static unsigned lowest(bm_team *team, bool flag)
+{
+    mpi_team *self = (mpi_team *)team;
+    const double started = bm_now();
+    unsigned rank = flag ? team->rank : team->size;
+    MPI_Allreduce(MPI_IN_PLACE, &rank, 1, MPI_UNSIGNED, MPI_MIN, self->communicator);
+    unsigned alarms = self->raised;
+    if (rank < team->size)
+        MPI_Allreduce(MPI_IN_PLACE, &alarms, 1, MPI_UNSIGNED, MPI_SUM, self->communicator);
+    for (; alarms > 0; alarms--)
+        MPI_Recv(NULL, 0, MPI_BYTE, MPI_ANY_SOURCE, ALARM_TAG, self->communicator,
+                 MPI_STATUS_IGNORE);
+    self->raised = false;
+    team->waited += bm_now() - started;
+    return rank;
+}
+
+static void free_team(bm_team *team)
+{
+    MPI_Comm_free(&((mpi_team *)team)->communicator);
+    bm_free(team);
+}
+
+static bm_team *subteam(bm_team *team, unsigned first, unsigned count);
+
+static const bm_transport transport = {
+    .gather = gather,
+    .broadcast = broadcast,
+    .transpose = transpose,
+    .exchange = exchange,
+    .lowest = lowest,
+    .subteam = subteam,
+    .raise_alarm = raise_alarm,
+    .alarmed = alarmed,
+    .free = free_team,
+};
+
+/* Takes the communicator. NULL on every rank if one is out of memory. */
+static bm_team *new_team(MPI_Comm communicator, unsigned neighbours)
+{
+    int rank = 0;
+    int size = 0;
+    MPI_Comm_rank(communicator, &rank);
+    MPI_Comm_size(communicator, &size);
+    mpi_team made = {{&transport, (unsigned)rank, (unsigned)size, neighbours, 0}, communicator};
+    mpi_team *kept = BM_NEW(mpi_team, 1);
+    if (lowest(&made.team, !kept) < made.team.size || !kept) {
+        MPI_Comm_free(&communicator);
+        bm_free(kept);
+        return NULL;
+    }
+    *kept = made;
+    return &kept->team;
+}
+
+static bm_team *subteam(bm_team *team, unsigned first, unsigned count)
+{
+    MPI_Group all;
+    MPI_Group some;
+    MPI_Comm communicator;
+    int range[1][3] = {{(int)first, (int)(first + count - 1), 1}};
+    MPI_Comm_group(communicator_of(team), &all);
+    MPI_Group_range_incl(all, 1, range, &some);
+    MPI_Comm_create_group(communicator_of(team), some, SUBTEAM_TAG, &communicator);
+    MPI_Group_free(&some);
+    MPI_Group_free(&all);
+    return new_team(communicator, team->neighbours);
+}
+
+bm_status bm_team_from_mpi(int communicator, bm_team **team, bm_error *error)
+{
+    *team = NULL;
+    int started = 0;
+    MPI_Initialized(&started);
+    if (!started)
+        return bm_fail(error, BM_ERROR_USAGE, "MPI has not been started");
+    MPI_Comm own; /* so that our messages and the caller's cannot meet */
+    MPI_Comm machine;
+    int neighbours = 1;
+    MPI_Comm_dup(MPI_Comm_f2c(communicator), &own);
+    MPI_Comm_set_errhandler(own, MPI_ERRORS_ARE_FATAL);
+    MPI_Comm_split_type(own, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+    MPI_Comm_size(machine, &neighbours);
+    MPI_Comm_free(&machine);
+    *team = new_team(own, (unsigned)neighbours);
+    return *team ? BM_OK : bm_fail_memory(error);
+}
+
+bm_status bm_launch_join(bm_team **team, bm_error *error)
+{
+    *team = NULL;
+    const unsigned launched = bm_launched_ranks();
+    if (launched < 2)
+        return BM_OK;
+    int provided = 0;
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    BM_TRY(bm_team_from_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), team, error));
+    if ((*team)->size < launched) /* each would do the whole job, on the same files */
+        return bm_fail(error, BM_ERROR_USAGE,
+                       "%u tasks were launched, but MPI connects only %u; use mpirun, or srun "
+                       "--mpi=pmix",
+                       launched, (*team)->size);
+    if (provided < MPI_THREAD_FUNNELED)
+        return bm_fail(error, BM_ERROR_USAGE, "this MPI library does not allow threads");
+    return BM_OK;
+}
+
+void bm_launch_leave(bm_team *team)
+{
+    if (!team)
+        return;
+    /* A launcher kills all ranks when one exits with a failure, so the message must be out first.
+     */
+    MPI_Barrier(communicator_of(team));
+    bm_team_free(team);
+    MPI_Finalize();
+}

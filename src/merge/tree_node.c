@@ -1,0 +1,182 @@
+/* Making one node of the merge tree. */
+#include "merge/tree_run.h"
+
+#include "base/context.h"
+#include "base/system.h"
+#include "io/graph_file.h"
+#include "merge/pair.h"
+
+/* A merge that needs less is not worth asking the system about. */
+#define SURELY_AVAILABLE (UINT64_C(8) << 20)
+
+/* Merges this near the root get a line in the log. */
+#define LOGGED_LEVELS 4
+
+/* Streams, and keeps the result on disk, as far as memory demands. */
+static void fit_in_memory(tree_run *run, bm_pair *pair, unsigned ranks)
+{
+    const bm_pair_needs needs = bm_pair_estimate(pair);
+    const uint64_t to_hold = (needs.working + needs.inputs) / ranks;
+    uint64_t room = run->tree->memory;
+    if (!room && to_hold + needs.result < SURELY_AVAILABLE)
+        room = SURELY_AVAILABLE;
+    else if (!room) /* a quarter is left for buffers and colour tables */
+        room = bm_available_memory() / 4 * 3 / (run->team ? run->team->neighbours : 1);
+    pair->stream = run->tree->stream || to_hold > room;
+    pair->spill = pair->stream || run->tree->memory || to_hold + needs.result > room;
+    if (pair->stream && !run->tree->stream && !run->said_streaming) {
+        bm_note(
+            run->context,
+            "streaming from disk: holding the inputs takes %.0f MiB, and %.0f MiB are available",
+            (double)to_hold / 0x1p20, (double)room / 0x1p20);
+        run->said_streaming = true;
+    }
+}
+
+static bm_status get_leaf(tree_run *run, size_t node, bm_graph **graph, bm_error *error)
+{
+    bm_context alone = run->context ? *run->context : (bm_context){0};
+    alone.team = NULL;
+    const double started = bm_now();
+    BM_TRY(run->tree->get(run->tree->user, node, &alone, graph, error));
+    run->seconds.read += bm_now() - started;
+    run->nodes[node].nodes = (*graph)->nodes;
+    if (run->tree->costly && !run->team)
+        bm_progress(run->context, "building", node + 1, run->plan.leaves);
+    /* A leaf that waits for its sibling must not take the memory that building that one needs. */
+    return run->tree->memory && (*graph)->memory[BM_FIRST]
+               ? bm_graph_spill(*graph, run->folder, error)
+               : BM_OK;
+}
+
+/* The caller frees the graph, also on failure. */
+static bm_status obtain(tree_run *run, size_t node, bm_graph **graph, bm_error *error)
+{
+    if (!has_file(run, node))
+        return is_leaf(run, node) ? get_leaf(run, node, graph, error)
+                                  : bm_tree_make(run, node, NULL, graph, error);
+    if (!run->nodes[node].done)
+        BM_TRY(bm_tree_make(run, node, NULL, NULL, error));
+    char path[PATH_MAX];
+    bm_checkpoint_path(&run->store, run->nodes[node].identity, path);
+    const double started = bm_now();
+    BM_TRY(bm_graph_open(path, graph, error));
+    run->seconds.read += bm_now() - started;
+    return BM_OK;
+}
+
+static void add_seconds(bm_seconds *sum, const bm_seconds *more)
+{
+    sum->read += more->read;
+    sum->interleave += more->interleave;
+    sum->padding += more->padding;
+    sum->emit += more->emit;
+    sum->write += more->write;
+    sum->wait += more->wait;
+}
+
+static bm_status merge_children(tree_run *run, size_t node, bm_graph *const inputs[2],
+                                bm_team *group, const bm_output *output, bm_graph **graph,
+                                bm_error *error)
+{
+    const bm_tree *tree = run->tree;
+    const bool is_root = node == root_of(run);
+    bm_pair pair = {.inputs = {inputs[0], inputs[1]},
+                    .name = output ? output->target : NULL,
+                    .kernel = tree->kernel,
+                    .lcs = tree->lcs && is_root, /* a by-product, which needs none in its inputs */
+                    .colors = tree->colors,
+                    .padding = tree->padding,
+                    .scratch_folder = run->folder,
+                    .output = output,
+                    .durable = is_root,
+                    .alarm = run->team};
+    if (is_root)
+        pair.name = run->output_name;
+    fit_in_memory(run, &pair, bm_team_size(group));
+    bm_context context = {.threads = bm_threads(run->context)};
+    if (is_root && run->context && bm_team_rank(group) == 0)
+        context = *run->context;
+    context.team = group;
+    bm_merge_step *step = &run->nodes[node].step;
+    const double waited = group ? group->waited : 0;
+    BM_TRY(bm_merge_pair(&pair, &context, graph, step, error));
+    step->seconds.wait = group ? group->waited - waited : 0;
+    step->first_rank = bm_team_rank(run->team) - bm_team_rank(group);
+    run->nodes[node].nodes = step->output_nodes;
+    add_seconds(&run->seconds, &step->seconds);
+    return BM_OK;
+}
+
+static bm_status fill(tree_run *run, size_t node, bm_team *group, const bm_output *output,
+                      bm_graph **graph, bm_error *error)
+{
+    const size_t *children = run->plan.nodes[node].children;
+    bm_graph *inputs[2] = {NULL, NULL};
+    bm_status status = is_leaf(run, node) ? get_leaf(run, node, &inputs[0], error) : BM_OK;
+    for (unsigned side = 0; side < 2 && status == BM_OK && children[side] != BM_NO_CHILD; side++)
+        status = obtain(run, children[side], &inputs[side], error);
+    status = bm_team_agree(group, status, error);
+    if (status == BM_OK && !is_plain_copy(run, node)) {
+        status = merge_children(run, node, inputs, group, output, graph, error);
+    } else if (status == BM_OK) {
+        const double started = bm_now();
+        status = bm_graph_write(inputs[0], output, error);
+        run->seconds.write += bm_now() - started;
+    }
+    bm_graph_free(inputs[0]);
+    bm_graph_free(inputs[1]);
+    return status;
+}
+
+static void log_merge(const tree_run *run, size_t node)
+{
+    const bm_plan_node *planned = &run->plan.nodes[node];
+    const bm_merge_step *step = &run->nodes[node].step;
+    if (step->ranks && planned->height + LOGGED_LEVELS > run->plan.nodes[root_of(run)].height)
+        bm_note(run->context, "merged inputs %zu to %zu: %llu edges in %.3f s",
+                planned->first_input + 1, planned->first_input + planned->inputs,
+                (unsigned long long)step->output_edges, step->seconds.total);
+    if (!run->team && !run->tree->costly)
+        bm_progress(run->context, "merging", node + 1 - run->plan.leaves,
+                    run->plan.count - run->plan.leaves);
+}
+
+bm_status bm_tree_make(tree_run *run, size_t node, bm_team *group, bm_graph **graph,
+                       bm_error *error)
+{
+    const bool is_root = node == root_of(run);
+    const bool leads = bm_team_rank(group) == 0;
+    bm_output checkpoint = {0};
+    bm_output *output = is_root ? &run->output : NULL;
+    bm_status status = BM_OK;
+    if (has_file(run, node)) {
+        char path[PATH_MAX];
+        bm_checkpoint_path(&run->store, run->nodes[node].identity, path);
+        output = &checkpoint;
+        status = leads ? bm_output_open(output, path, error) : BM_OK;
+    }
+    status = bm_team_agree(group, status, error);
+    if (status == BM_OK)
+        status = fill(run, node, group, output, graph, error);
+    if (status == BM_OK && output && leads) {
+        /* A checkpoint needs no sync: if a crash tears it, its checksums say so. */
+        double mark = bm_now();
+        status = bm_output_commit(output, is_root, error);
+        const double seconds = bm_lap(&mark);
+        run->seconds.write += seconds;
+        run->nodes[node].step.seconds.write += seconds;
+        run->nodes[node].step.seconds.total += seconds;
+    }
+    bm_output_discard(&checkpoint);
+    if (status != BM_OK || !leads)
+        return status;
+    run->nodes[node].done = true;
+    for (unsigned side = 0; side < 2; side++) {
+        const size_t child = run->plan.nodes[node].children[side];
+        if (child != BM_NO_CHILD && has_file(run, child))
+            bm_checkpoint_remove(&run->store, run->nodes[child].identity);
+    }
+    log_merge(run, node);
+    return BM_OK;
+}
