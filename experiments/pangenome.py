@@ -39,13 +39,17 @@ def random_sequence(length: int, rng: random.Random, letters: bytes = DNA) -> by
     return bytes(rng.choices(letters, k=length))
 
 
-def read_genome(path: Path) -> bytes:
-    """Return the A, C, G and T of all records of a FASTA file (plain, gzip or xz), joined."""
+def read_file(path: Path) -> bytes:
+    """Return the contents of a plain, gzip or xz file."""
     text = path.read_bytes()
     if text.startswith(b"\x1f\x8b"):
-        text = gzip.decompress(text)
-    elif text.startswith(b"\xfd7zXZ"):
-        text = lzma.decompress(text)
+        return gzip.decompress(text)
+    return lzma.decompress(text) if text.startswith(b"\xfd7zXZ") else text
+
+
+def read_genome(path: Path) -> bytes:
+    """Return the A, C, G and T of all records of a FASTA file, joined."""
+    text = read_file(path)
     lines = [line for line in text.removeprefix(b"\xef\xbb\xbf").splitlines()
              if line.strip() and not line.startswith(b";")]
     if not lines or not lines[0].startswith(b">"):

@@ -1,0 +1,1 @@
+"""Targets, plots and documentation tables, all made from the CSV files alone."""
