@@ -8,8 +8,8 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/rank.h"
-#include "build/import_classes.h"
 #include "graph/assemble.h"
+#include "merge/class_map.h"
 #include "merge/pair.h"
 #include "walk/strands.h"
 
@@ -23,8 +23,9 @@ typedef struct {
     uint64_t *first[SIGMA], *extra[SIGMA], *edges[SIGMA];
     bm_rank edge_ranks[SIGMA];
 
-    bm_class_table table;
-    uint32_t *list;
+    bm_colors colors;
+    bm_class_map by_hash;
+    uint32_t *list, *known;   /* a row's colours, and those of a class */
     uint32_t *classes[SIGMA]; /* per edge */
     uint64_t colored_rows;
 } importing;
@@ -62,8 +63,7 @@ static bm_status number_colors(importing *import, uint64_t count, bm_error *erro
     bm_status status = BM_OK;
     for (unsigned long long color = 0; color < count && status == BM_OK; color++) {
         char *name = stem ? bm_format(count > 1 ? "%s_%llu" : "%s", stem, color) : NULL;
-        status =
-            name ? bm_colors_add_name(&import->table.colors, name, error) : bm_fail_memory(error);
+        status = name ? bm_colors_add_name(&import->colors, name, error) : bm_fail_memory(error);
         bm_free(name);
     }
     bm_free(stem);
@@ -79,8 +79,27 @@ static bm_status name_colors(importing *import, uint64_t count, const bm_import_
         return bm_fail(error, BM_ERROR_USAGE, "%s: has %llu colours, but the names are for %zu",
                        import->matrix->path, (unsigned long long)count, options->name_count);
     for (uint64_t color = 0; color < count; color++)
-        BM_TRY(bm_colors_add_name(&import->table.colors, options->names[color], error));
+        BM_TRY(bm_colors_add_name(&import->colors, options->names[color], error));
     return BM_OK;
+}
+
+/* The class of the `count` colours in `list`, which is added if it is new. */
+static bm_status find_class(importing *import, uint64_t count, uint32_t *class_id, bm_error *error)
+{
+    const uint64_t size = count * sizeof *import->list;
+    for (uint64_t seed = 0;; seed++) { /* the next seed, if another class has the hash */
+        const uint64_t hash = bm_hash(import->list, size, seed) | 1;
+        const bm_class_entry *entry = bm_class_map_find(&import->by_hash, hash);
+        if (!entry->pair) {
+            *class_id = (uint32_t)import->colors.classes;
+            BM_TRY(bm_class_map_add(&import->by_hash, hash, 0, error));
+            return bm_colors_add_class(&import->colors, import->list, count, error);
+        }
+        *class_id = (uint32_t)entry->number;
+        if (bm_colors_list(&import->colors, *class_id, import->known) == count &&
+            memcmp(import->known, import->list, size) == 0)
+            return BM_OK;
+    }
 }
 
 static bm_status read_classes(importing *import, const bm_import_options *options, bm_error *error)
@@ -88,12 +107,14 @@ static bm_status read_classes(importing *import, const bm_import_options *option
     bm_varimerge_matrix matrix;
     BM_TRY(bm_varimerge_open_matrix(import->matrix, import->source.row_count, &matrix, error));
     BM_TRY(name_colors(import, matrix.colors, options, error));
+    BM_TRY(bm_class_map_init(&import->by_hash, error));
     import->list = BM_NEW(uint32_t, matrix.colors);
+    import->known = BM_NEW(uint32_t, matrix.colors);
     for (unsigned symbol = 0; symbol < SIGMA; symbol++) {
         BM_TRY(
             bm_rank_init(import->edge_ranks + symbol, import->edges[symbol], import->nodes, error));
         import->classes[symbol] = BM_NEW(uint32_t, import->edge_ranks[symbol].ones);
-        if (!import->classes[symbol] || !import->list)
+        if (!import->classes[symbol] || !import->list || !import->known)
             return bm_fail_memory(error);
     }
     uint64_t edges[SIGMA] = {0};
@@ -103,7 +124,7 @@ static bm_status read_classes(importing *import, const bm_import_options *option
         import->colored_rows += count > 0;
         uint32_t class_id = NO_CLASS;
         if (count)
-            BM_TRY(bm_class_table_find(&import->table, import->list, count, &class_id, error));
+            BM_TRY(find_class(import, count, &class_id, error));
         const unsigned symbol = bm_varimerge_symbol(import->source.rows[at]);
         if (symbol)
             import->classes[symbol - 1][edges[symbol - 1]++] = class_id;
@@ -158,7 +179,7 @@ static bm_status assemble(importing *import, const bm_import_options *options, u
         BM_TRY(read_classes(import, options, error));
         if (!import->colored_rows)
             return fail_colors(import, error);
-        planes.colors = &import->table.colors;
+        planes.colors = &import->colors;
     }
     const bm_shape shape = {import->source.k, SIGMA, BM_DNA_LETTERS, true, BM_PADDING_ALL};
     BM_TRY(bm_graph_assemble(&shape, &planes, import->dbg->path, threads, padded, error));
@@ -176,19 +197,20 @@ static void release(importing *import)
     }
     bm_free(import->source.rows);
     bm_free(import->list);
-    bm_class_table_release(&import->table);
+    bm_free(import->known);
+    bm_class_map_release(&import->by_hash);
+    bm_colors_release(&import->colors);
 }
 
 bm_status bm_import_loaded(const bm_varimerge_file *dbg, const bm_varimerge_file *matrix,
                            const bm_import_options *options, const bm_context *context,
                            bm_graph **graph, bm_error *error)
 {
-    bm_context alone = context ? *context : (bm_context){0};
-    alone.team = NULL;
+    const bm_context alone = {.threads = bm_threads(context)};
     importing import = {dbg, matrix};
     bm_graph *padded = NULL;
     *graph = NULL;
-    bm_status status = assemble(&import, options, bm_threads(context), &padded, error);
+    bm_status status = assemble(&import, options, alone.threads, &padded, error);
     release(&import);
     /* The files have no checksum, but damage seldom strikes both strands alike. */
     if (status == BM_OK)

@@ -1,0 +1,101 @@
+# The shared library, the man page, `cmake --install` and the Debian package.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+set(packaging ${PROJECT_SOURCE_DIR}/packaging)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/bossmerge)
+
+add_library(bossmerge_shared SHARED $<TARGET_OBJECTS:bossmerge_objects>)
+target_link_libraries(bossmerge_shared PRIVATE bossmerge_internal)
+set_target_properties(bossmerge_shared PROPERTIES
+    OUTPUT_NAME bossmerge EXPORT_NAME bossmerge
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+set_target_properties(bossmerge_static PROPERTIES EXPORT_NAME static)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # Hidden visibility does not cover the locks of OpenMP's named critical sections.
+  target_link_options(bossmerge_shared PRIVATE "LINKER:--version-script=${packaging}/exports.map")
+endif()
+
+# Libraries from environment modules are found at run time without their modules.
+set_target_properties(bossmerge bossmerge_shared PROPERTIES INSTALL_RPATH_USE_LINK_PATH TRUE)
+
+# What a program must link beside the static library.
+set(static_flags "")
+foreach(library ${HDF5_C_LIBRARIES} ${ZLIB_LIBRARIES} ${BZIP2_LIBRARIES} ${LIBLZMA_LIBRARIES}
+        ${ZSTD_LINK_LIBRARIES} ${XXHASH_LINK_LIBRARIES} ${MPI_C_LIBRARIES} ${OpenMP_C_LIBRARIES} m)
+  if(TARGET ${library})
+    get_target_property(library ${library} LOCATION)
+  endif()
+  if(library MATCHES "^(.*)/lib([^/]+)\\.(so|a|dylib)$")
+    if(NOT CMAKE_MATCH_1 IN_LIST CMAKE_C_IMPLICIT_LINK_DIRECTORIES)
+      list(APPEND static_flags -L${CMAKE_MATCH_1})
+    endif()
+    set(library ${CMAKE_MATCH_2})
+  endif()
+  if(NOT library MATCHES "^[-/]")
+    set(library -l${library})
+  endif()
+  list(APPEND static_flags ${library})
+endforeach()
+list(REMOVE_DUPLICATES static_flags)
+foreach(flag ${static_flags})
+  target_link_libraries(bossmerge_static INTERFACE $<INSTALL_INTERFACE:${flag}>)
+endforeach()
+
+# Paths are relative to the .pc file, so that the prefix can be chosen at installation.
+list(JOIN static_flags " " pc_private_libraries)
+file(RELATIVE_PATH pc_include_dir ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(${packaging}/bossmerge.pc.in bossmerge.pc @ONLY)
+write_basic_package_version_file(bossmerge-config-version.cmake COMPATIBILITY SameMajorVersion)
+
+set(public_header ${PROJECT_SOURCE_DIR}/src/bossmerge.h)
+# Until the *_api.h files are folded into bossmerge.h; then this block can go.
+file(GLOB api_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/*/*_api.h)
+if(api_headers)
+  set(whole "")
+  foreach(header ${public_header} ${api_headers})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+    file(READ ${header} text)
+    string(REGEX REPLACE "#include \"[^\n]*\n" "" text "${text}")
+    string(APPEND whole "${text}")
+  endforeach()
+  set(public_header ${PROJECT_BINARY_DIR}/public/bossmerge.h)
+  file(WRITE ${public_header} "${whole}")
+endif()
+
+install(TARGETS bossmerge)
+install(TARGETS bossmerge_shared bossmerge_static EXPORT bossmerge
+        INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT bossmerge NAMESPACE bossmerge:: FILE bossmerge-config.cmake
+        DESTINATION ${package_dir})
+install(FILES ${PROJECT_BINARY_DIR}/bossmerge-config-version.cmake DESTINATION ${package_dir})
+install(FILES ${PROJECT_BINARY_DIR}/bossmerge.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+install(FILES ${public_header} TYPE INCLUDE)
+install(FILES ${packaging}/completion.bash RENAME bossmerge
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES LICENSE RENAME copyright TYPE DOC)
+install(DIRECTORY docs/ TYPE DOC)
+
+# The man page is made from the program's own help, which a cross build cannot run.
+if(NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(OUTPUT bossmerge.1
+      COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:bossmerge> -DVERSION=${PROJECT_VERSION}
+              -P ${packaging}/ManPage.cmake
+      DEPENDS bossmerge ${packaging}/ManPage.cmake ${packaging}/bossmerge.1.in VERBATIM)
+  add_custom_target(man_page ALL DEPENDS bossmerge.1)
+  install(FILES ${PROJECT_BINARY_DIR}/bossmerge.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_CONTACT "The bossmerge developers" CACHE STRING "The package's maintainer")
+set(CPACK_PACKAGE_DESCRIPTION "Builds coloured de Bruijn graphs in BOSS form, merges them in little \
+memory,\nand answers queries on them. Has the program, the C library and its header.")
+set(CPACK_STRIP_FILES TRUE)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS TRUE)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS TRUE)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, hdf5-tools, openmpi-bin")
+set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS
+    OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+include(CPack)

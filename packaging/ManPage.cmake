@@ -1,0 +1,47 @@
+# Writes bossmerge.1 from the template and the help of every command.
+# Usage: cmake -DPROGRAM=path/to/bossmerge -DVERSION=1.2.3 -P ManPage.cmake
+cmake_minimum_required(VERSION 3.16)
+
+function(read_help result)
+  execute_process(COMMAND ${PROGRAM} ${ARGN} --help OUTPUT_VARIABLE help RESULT_VARIABLE failed)
+  if(failed)
+    message(FATAL_ERROR "${PROGRAM} ${ARGN} --help failed: ${failed}")
+  endif()
+  set(${result} "${help}" PARENT_SCOPE)
+endfunction()
+
+function(help_to_roff result command help)
+  string(REPLACE "\\" "\\e" text "${help}")
+  string(REPLACE "-" "\\-" text "${text}")
+  string(REGEX REPLACE "\n([.'])" "\n\\\\&\\1" text "${text}")
+  string(REGEX MATCH "^Usage: ([^\n]*)\n\n(.*)\n\nOptions:(\n.*)\n\nExample:\n(.*)$" found "${text}")
+  if(NOT found)
+    message(FATAL_ERROR "The help of ${command} lacks its usage, options or example")
+  endif()
+  set(usage "${CMAKE_MATCH_1}")
+  set(about "${CMAKE_MATCH_2}")
+  set(options "${CMAKE_MATCH_3}")
+  set(example "${CMAKE_MATCH_4}")
+  string(REPLACE "\n\n" "\n.PP\n" about "${about}")
+  # An option's text follows two or more spaces, or one at column 30, on its line or the next.
+  string(REGEX REPLACE "\n          +" "  " options "${options}")
+  string(REGEX REPLACE "\n +((\\\\-., )?[^ \n]+( [^ \n]+)?) +([^\n]*)" "\n.TP\n.B \\1\n\\4"
+         options "${options}")
+  set(${result} ".SS ${command}\n.B ${usage}\n.PP\n${about}${options}\n.PP\n.EX\n${example}.EE\n"
+      PARENT_SCOPE)
+endfunction()
+
+read_help(overview)
+string(REGEX MATCH "Commands:(\n  [^\n]*)+" listing "${overview}")
+string(REGEX MATCHALL "\n  [a-z]+( [a-z]+)?" names "${listing}")
+set(COMMANDS "")
+foreach(name ${names})
+  string(STRIP "${name}" name)
+  string(REPLACE " " ";" words "${name}")
+  read_help(help ${words})
+  help_to_roff(section "${name}" "${help}")
+  string(APPEND COMMANDS "${section}")
+endforeach()
+string(STRIP "${COMMANDS}" COMMANDS)
+configure_file(${CMAKE_CURRENT_LIST_DIR}/bossmerge.1.in bossmerge.1 @ONLY)
+file(TOUCH bossmerge.1)
