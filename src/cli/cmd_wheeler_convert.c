@@ -5,7 +5,13 @@
 static bm_status load(const cli_call *call, bm_automaton **automaton, bm_error *error)
 {
     const char *path = call->arguments[0];
-    return bm_automaton_load(path, &call->context, automaton, error);
+    if (!bm_container_has_format(path, BM_GRAPH_FORMAT))
+        return bm_automaton_load(path, &call->context, automaton, error);
+    bm_graph *graph = NULL;
+    BM_TRY(bm_graph_load(path, &call->context, &graph, error));
+    const bm_status status = bm_automaton_from_graph(graph, &call->context, automaton, error);
+    bm_graph_free(graph);
+    return status;
 }
 
 static bm_status run(cli_call *call, bm_error *error)

@@ -7,6 +7,12 @@
 
 static plain p;
 
+/* HDF5 1.10 leaks an object header whose checksum fails. LeakSanitizer calls this. */
+__attribute__((visibility("default"))) const char *__lsan_default_suppressions(void)
+{
+    return "leak:libhdf5";
+}
+
 static void require_round_trips(const bm_automaton *automaton)
 {
     static const char *const names[] = {"trip.h5", "trip.dot"};

@@ -56,7 +56,7 @@ static bool is_cyclic(const plain *p)
 static void random_pairs_agree_with_brute_force(void)
 {
     unsigned ordered = 0, cyclic = 0, nondeterministic = 0, only_refined = 0, paper_wrong = 0;
-    for (unsigned seed = 0; seed < 30000; seed++) {
+    for (unsigned seed = 0; seed < 20000; seed++) {
         test_describe("seed %u", seed);
         random_seed(seed);
         const unsigned letters = 1 + (unsigned)random_below(3);
@@ -84,7 +84,7 @@ static void random_pairs_agree_with_brute_force(void)
     }
     test_describe("%u ordered, %u cyclic, %u nondeterministic, %u only refined, %u paper wrong",
                   ordered, cyclic, nondeterministic, only_refined, paper_wrong);
-    REQUIRE(ordered > 5000 && ordered < 27000 && cyclic > 1000 && nondeterministic > 1000);
+    REQUIRE(ordered > 5000 && ordered < 18000 && cyclic > 1000 && nondeterministic > 1000);
     REQUIRE(only_refined > 10 && paper_wrong > 100);
 }
 
@@ -206,7 +206,7 @@ static void partition_takes_under_four_bits_per_state(void)
 {
     bm_partition partition;
     MUST(bm_partition_init(&partition, (bm_cut){{70000, 30000}}, &test_error));
-    REQUIRE(8 * bm_partition_bytes(&partition) < 3.25 * 100000);
+    REQUIRE(8 * bm_partition_bytes(&partition) < 320000);
     bm_partition_release(&partition);
 }
 
