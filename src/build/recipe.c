@@ -12,8 +12,8 @@
 /* Code, libraries, and the buffers for reading and unpacking. */
 #define PROCESS_BYTES (24 * MIB)
 
-/* Larger parts are no faster than merging smaller ones. */
-#define MOST_PART_BYTES (1024 * MIB)
+/* Merging parts costs more time than sorting them as one, but not enough to take more than this. */
+#define MOST_PART_BYTES (4096 * MIB)
 
 /* Not toupper, which depends on the locale. */
 static unsigned char capital(unsigned char c)
