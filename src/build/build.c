@@ -23,7 +23,10 @@ typedef struct {
     bm_recipe recipe;
     bm_leaves leaves;
     char *folder;
-    bm_build_summary summary; /* of this rank */
+
+    /* Of the leaves that this rank has built. */
+    bm_build_summary summary;
+    bm_colors names;
 } job;
 
 /* The making of one leaf. */
@@ -85,8 +88,10 @@ static bm_status finish_color(const leaf_work *work, const char *name, const cha
 {
     BM_TRY(bm_pipeline_finish(work->pipeline, graph, error));
     char *stem = name ? NULL : bm_file_stem(strcmp(path, "-") == 0 ? "stdin" : path);
-    const bm_status status =
-        name || stem ? bm_graph_paint(*graph, name ? name : stem, error) : bm_fail_memory(error);
+    name = name ? name : stem;
+    bm_status status = name ? bm_graph_paint(*graph, name, error) : bm_fail_memory(error);
+    if (status == BM_OK)
+        status = bm_colors_add_name(&work->job->names, name, error);
     bm_free(stem);
     if (status != BM_OK) {
         bm_graph_free(*graph);
@@ -224,11 +229,16 @@ bm_status bm_build_files(const bm_input *inputs, size_t count, const char *outpu
         status = bm_leaves_plan(inputs, count, &j.recipe, context, &j.leaves, error);
     if (status == BM_OK)
         status = build_tree(&j, output, chosen.lcs, context, report, error);
+    /* Records are named only now, when the output is in place and the build must not fail. */
+    if (status == BM_OK && bm_warn_of_equal_names(&j.names, context, &(bm_error){0}) != BM_OK &&
+        bm_team_rank(team) == 0)
+        bm_warn(context, "out of memory while looking for colours with equal names");
     if (status == BM_OK)
         j.summary = sum_over_ranks(team, &j.summary, ranks);
     if (summary)
         *summary = j.summary;
     bm_leaves_release(&j.leaves);
+    bm_colors_release(&j.names);
     bm_free(j.folder);
     bm_free(ranks);
     return status;

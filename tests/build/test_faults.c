@@ -40,6 +40,14 @@ static size_t count_entries(const char *folder)
     return (size_t)count;
 }
 
+static bool warned_of_memory;
+
+static void note_warning(const bm_event *event, void *user)
+{
+    (void)user;
+    warned_of_memory |= event->kind == BM_EVENT_WARNING && strstr(event->text, "out of memory");
+}
+
 static bm_status build(const bm_build_options *options)
 {
     bm_input *inputs = NULL;
@@ -47,7 +55,8 @@ static bm_status build(const bm_build_options *options)
     bm_status status = bm_list_read(scratch_path("list"), &inputs, &count, &test_error);
     if (status == BM_OK)
         status = bm_build_files(inputs, count, scratch_path("out.h5"), options,
-                                &(bm_context){.threads = 1}, NULL, NULL, &test_error);
+                                &(bm_context){.threads = 1, .notify = note_warning}, NULL, NULL,
+                                &test_error);
     bm_list_free(inputs);
     return status;
 }
@@ -75,12 +84,13 @@ static void fail_each_call(const bm_build_options *options, bm_status kind, cons
     for (failing_call = 1;; failing_call++) {
         test_describe("call %llu", (unsigned long long)failing_call);
         calls = 0;
+        warned_of_memory = false;
         fault = kind;
         const bm_status status = build(options);
         fault = BM_OK;
         REQUIRE(count_entries(scratch_path(".")) == files);
         REQUIRE(count_entries("/proc/self/fd") == descriptors);
-        if (calls < failing_call) {
+        if (calls < failing_call || warned_of_memory) { /* past the commit */
             MUST(status);
             REQUIRE(failing_call > 1 && !output_is("older"));
             return;

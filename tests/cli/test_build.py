@@ -22,7 +22,8 @@ class Build(ProgramTest):
     def test_the_papers_example(self):
         self.fasta("a.fa", "TACACT", "TACTCG", "GACTCA")
         self.ok("build", "--order", 3, "--forward-only", "--padding", "all", "-o", "out.h5", "a.fa")
-        rows = [line.split("\t") for line in self.ok("dump", "--boss", "out.h5").stdout.splitlines()]
+        lines = self.ok("dump", "--boss", "out.h5").stdout.splitlines()
+        rows = [line.split("\t") for line in lines]
         self.assertEqual(["".join(row[i] for row in rows) for i in (1, 2, 3)],
                          ["GTC$CCTTATAGA$AC", "1110111010111011", "0111111101011111"])
 
@@ -91,7 +92,8 @@ class Build(ProgramTest):
         self.fasta("a.fa", GENOME)
         for arguments, words in [(["-k", 1], "from 2 to 255"), (["-k", 256], "from 2 to 255"),
                                  (["-k", 5, "--order", 5], "disagree"), (["--mem", "lots"], "size"),
-                                 (["--alphabet", "AC$"], "alphabet"), (["--min-count", 0], "from 1"),
+                                 (["--alphabet", "AC$"], "alphabet"),
+                                 (["--min-count", 0], "from 1"),
                                  (["--colors", "all"], "file|record|none")]:
             with self.subTest(arguments):
                 self.refused("build", "-o", "x.h5", *arguments, "a.fa", saying=words, status=2)
@@ -104,11 +106,12 @@ class Build(ProgramTest):
 
     def test_resumes_but_not_from_a_changed_input(self):
         names = [self.fasta(f"{i}.fa", mutated(GENOME, i, 20)) for i in range(4)]
-        self.write("last.fq", f"@a\n{GENOME}\n+\nII")
+        read = f"@a\n{GENOME}\n+\n{GENOME}"
+        self.write("last.fq", read[:-1])  # about as large, which keeps the shape of the tree
         command = "build", "-o", "out.h5", "--work-dir", "work", *names, "last.fq"
         self.assertEqual(self.call(*command).returncode, 1)
         self.fasta("3.fa", mutated(GENOME, 9, 20))
-        self.fasta("last.fq", GENOME)
+        self.write("last.fq", read)
         self.assertRegex(self.ok(*command).stderr, "records of [234] files")
         self.assertEqual(self.info("out.h5")["digest"], self.build(*names, "last.fq")["digest"])
 

@@ -1,4 +1,4 @@
-"""Files as people have them give the graph of the clean file, and broken ones get one clear line."""
+"""Files as people have them give the graph of the clean file, and broken ones one clear line."""
 import bz2
 import gzip
 import lzma
