@@ -130,7 +130,7 @@ class Commands(ProgramTest):
             self.ok("wheeler", "convert", "-o", name, "a.dot")
             size = (self.folder / name).stat().st_size
             self.write(name, "older")
-            for room in 0, size // 2, size - 1:
+            for room in 2048, size // 2, size - 1:  # LLVM's OpenMP needs a small file to start
                 self.refused("wheeler", "merge", "-o", name, "a.dot", "a.dot",
                              saying=f"{name}: cannot write",
                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE,
