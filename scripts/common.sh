@@ -21,14 +21,11 @@ build | zlib1g-dev            | zlib                                     | has_l
 build | liblzma-dev           | liblzma (xz)                             | has_library liblzma
 build | libzstd-dev           | Zstandard                                | has_library libzstd
 build | libbz2-dev            | bzip2                                    | has_header bzlib.h
-test  | libcunit1-dev         | CUnit                                    | has_library cunit
+build | libcunit1-dev         | CUnit                                    | has_library cunit
 test  | hdf5-tools            | h5dump (module: hdf5)                    | has_program h5dump
 test  | python3-h5py          | Python 3 with h5py                       | has_module h5py
 test  | python3-matplotlib    | Python 3 with matplotlib                 | has_module matplotlib
 test  | time                  | GNU time                                 | has_program time
-test  | xz-utils              | xz                                       | has_program xz
-test  | zstd                  | zstd                                     | has_program zstd
-test  | bzip2                 | bzip2                                    | has_program bzip2
 lint  | git                   | git                                      | has_program git
 lint  | clang                 | clang                                    | has_program clang
 lint  | libclang-rt-dev       | the libFuzzer runtime of clang           | has_libfuzzer
@@ -38,6 +35,9 @@ lint  | clang-tidy            | clang-tidy                               | has_p
 lint  | shellcheck            | ShellCheck                               | has_program shellcheck
 lint  | flake8                | flake8                                   | has_module flake8
 lint  | mypy                  | mypy                                     | has_module mypy
+ci    | dpkg-dev              | dpkg-dev, to test the .deb               | has_program dpkg-shlibdeps
+ci    | file                  | file, to test the .deb                   | has_program file
+ci    | graphviz              | Graphviz                                 | has_program dot
 '
 
 say() { printf '\n== %s\n' "$*" >&2; }
@@ -84,7 +84,7 @@ missing_dependencies() {
     done <<<"$dependencies"
 }
 
-# Installs what the given groups (build, test, lint) lack, or names it and exits.
+# Installs what the given groups (build, test, lint, ci) lack, or names it and exits.
 require() {
     local missing packages
     missing=$(missing_dependencies "$@")

@@ -8,7 +8,7 @@ source "$(dirname "$0")/common.sh"
 [ $# -eq 0 ] || [ $# -eq 2 ] || die 'usage: scripts/demo.sh [A.fa B.fa]'
 require build
 say "Building in $build_dir"
-configure "$build_dir"
+configure "$build_dir" --log-level=ERROR
 compile "$build_dir" --target bossmerge
 
 if [ $# -eq 0 ]; then
