@@ -6,6 +6,7 @@ project(bossmerge VERSION ${version} LANGUAGES C
         DESCRIPTION "Merges succinct de Bruijn graphs and Wheeler automata")
 
 option(BOSSMERGE_MPI "Merge across MPI ranks" ON)
+option(BOSSMERGE_FAST_START "Link HDF5 and libgomp into the program, where they have archives" ON)
 option(BOSSMERGE_WERROR "Treat warnings as errors" OFF)
 option(BOSSMERGE_SANITIZE "Build with ASan and UBSan" OFF)
 option(BOSSMERGE_FUZZ "Build the libFuzzer targets, with the sanitisers (needs clang)" OFF)
@@ -53,6 +54,9 @@ file(GENERATE OUTPUT generated/commands.inc CONTENT "${commands}")
 add_executable(bossmerge ${cli_sources})
 target_include_directories(bossmerge PRIVATE ${PROJECT_BINARY_DIR}/generated)
 target_link_libraries(bossmerge PRIVATE bossmerge_static)
+if(BOSSMERGE_FAST_START)
+  include(cmake/FastStart.cmake)
+endif()
 
 include(cmake/Install.cmake OPTIONAL)
 

@@ -1,14 +1,31 @@
 #include "kernels/bits.h"
 
+#include "kernels/avx512.h"
+
+/* The set bits of whole words. */
+static inline uint64_t count_words(const uint64_t *bits, uint64_t words)
+{
+    uint64_t count = 0;
+    uint64_t w = 0;
+#ifdef __x86_64__
+    if (words >= 16 && bm_has_avx512()) {
+        count = bm_avx512_count(bits, words / 8);
+        w = words / 8 * 8;
+    }
+#endif
+    for (; w < words; w++)
+        count += bm_popcount(bits[w]);
+    return count;
+}
+
 uint64_t bm_bits_count(const uint64_t *bits, uint64_t from, uint64_t to)
 {
     if (from >= to)
         return 0;
     const uint64_t last = (to - 1) / 64;
-    uint64_t count = bm_popcount(bits[last] & bm_mask(to - 64 * last));
-    for (uint64_t w = from / 64; w < last; w++)
-        count += bm_popcount(bits[w]);
-    return count - bm_popcount(bits[from / 64] & bm_mask(from % 64));
+    return count_words(bits + from / 64, last - from / 64) +
+           bm_popcount(bits[last] & bm_mask(to - 64 * last)) -
+           bm_popcount(bits[from / 64] & bm_mask(from % 64));
 }
 
 uint64_t bm_bits_next(const uint64_t *bits, uint64_t from, uint64_t to)
@@ -32,6 +49,13 @@ uint64_t bm_bits_previous(const uint64_t *bits, uint64_t at)
 
 uint64_t bm_bits_select(const uint64_t *bits, uint64_t from, uint64_t to, uint64_t rank)
 {
+    /* The bit cannot be among the next `rank`, so those are only counted. */
+    while (rank >= 1024 && from < to) {
+        const uint64_t end = bm_min(from + rank, to);
+        const uint64_t passed = bm_bits_count(bits, from, end);
+        from = end;
+        rank -= passed;
+    }
     for (uint64_t at = from; at < to; at += 64 - at % 64) {
         const uint64_t word = bits[at / 64] >> at % 64;
         if (rank < bm_popcount(word))
@@ -72,7 +96,14 @@ void bm_bits_append(uint64_t *target, uint64_t to, const uint64_t *source, uint6
     }
     const uint64_t *whole = source + from / 64;
     const unsigned shift = from % 64;
-    for (uint64_t w = 0; w < count / 64; w++)
+    uint64_t w = 0;
+#ifdef __x86_64__
+    if (count >= 1024 && bm_has_avx512()) {
+        bm_avx512_shift(word, whole, shift, count / 512);
+        w = count / 512 * 8;
+    }
+#endif
+    for (; w < count / 64; w++)
         word[w] = whole[w] >> shift | whole[w + 1] << 1 << (63 - shift);
     if (count % 64)
         word[count / 64] = bm_word_at(whole + count / 64, shift) & bm_mask(count % 64);
@@ -81,8 +112,15 @@ void bm_bits_append(uint64_t *target, uint64_t to, const uint64_t *source, uint6
 void bm_bits_ripple(uint64_t *result, const uint64_t *marks, const uint64_t *targets,
                     uint64_t count, bool *carry)
 {
+    uint64_t w = 0;
+#ifdef __x86_64__
+    if (count >= 1024 && bm_has_avx512()) {
+        bm_avx512_ripple(result, marks, targets, count / 512, carry);
+        w = count / 512 * 8;
+    }
+#endif
     bool pending = *carry;
-    for (uint64_t w = 0; w < bm_words(count); w++)
+    for (; w < bm_words(count); w++)
         result[w] = bm_ripple(marks[w], targets[w], &pending);
     *carry = pending;
 }

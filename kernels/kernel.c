@@ -1,3 +1,4 @@
+#include "kernels/avx512.h"
 #include "kernels/variants.h"
 
 typedef struct {
@@ -15,6 +16,7 @@ static candidate candidate_at(unsigned index)
         /* Before Zen 3, AMD runs pdep and pext in microcode. */
         {&bm_kernel_bmi2, __builtin_cpu_supports("bmi2"),
          !__builtin_cpu_is("amdfam15h") && !__builtin_cpu_is("amdfam17h")},
+        {&bm_kernel_avx512, bm_has_avx512(), true},
 #endif
     };
     for (unsigned i = 0; i < sizeof all / sizeof *all; i++)
@@ -36,5 +38,7 @@ const bm_kernel *bm_kernel_find(const char *name)
     for (unsigned index = 1; next.kernel; next = candidate_at(index++))
         if (fastest ? next.fast : strcmp(name, next.kernel->name) == 0)
             found = next.kernel;
+    if (found && found->prepare)
+        found->prepare();
     return found;
 }

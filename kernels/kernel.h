@@ -39,12 +39,14 @@ typedef struct {
      */
     uint64_t (*extract)(uint64_t *target, uint64_t to, const uint64_t *source, const uint64_t *mask,
                         uint64_t words);
+
+    void (*prepare)(void); /* if not NULL, bm_kernel_find calls it */
 } bm_kernel;
 
 /* The kernel of that name, or the fastest for NULL and "auto"; NULL if this CPU has no such one. */
 const bm_kernel *bm_kernel_find(const char *name);
 
-/* Kernel number `index` of those that this CPU can run, or NULL past the last. */
+/* Lists, for their names, the kernels that this CPU can run; NULL past the last. */
 const bm_kernel *bm_kernel_at(unsigned index);
 
 #endif

@@ -1,45 +1,96 @@
 /* The paper's main procedure (section 3.1) as it is printed: one node at a time. */
 #include "kernels/variants.h"
 
-/* The labels of a node's edges that have W- = 1, as a set of symbols. */
-static uint64_t first_labels(const bm_stretch *stretch, unsigned graph, uint64_t node)
+/*
+ * The paper reads W and writes Z and B an entry at a time, which is fastest on bytes. So a batch of
+ * positions is unpacked for its loop, eight symbols at a time, and the result is packed again.
+ */
+#define BATCH 512
+#define GROUP 8
+
+#define LOW_BITS UINT64_C(0x0101010101010101)
+
+typedef struct {
+    unsigned char w[2][BATCH + 8]; /* per node, its labels with W- = 1, a bit for each */
+    unsigned char entries[GROUP]
+                         [BATCH + 8]; /* per subarray: the new Z in bit 0, the new B in bit 1 */
+    uint64_t f[GROUP];
+} batch;
+
+/*
+ * The main loop. Bit c of `unseen` says that Block_id[c] differs from the current block's id, and
+ * the function returns it for the next batch.
+ */
+static uint64_t main_loop(const bm_stretch *old, batch *next, uint64_t unseen)
 {
-    uint64_t labels = 0;
-    for (unsigned c = 0; c < stretch->sigma; c++)
-        labels |= (uint64_t)bm_bit(stretch->first[graph] + c * stretch->stride[graph], node) << c;
-    return labels;
-}
-
-static void write_bit(uint64_t *bits, uint64_t at, bool value)
-{
-    const uint64_t earlier = at % 64 ? bits[at / 64] : 0;
-    bits[at / 64] = earlier | (uint64_t)value << at % 64;
-}
-
-static void pass(const bm_stretch *shared, bm_subarray *subarrays)
-{
-    const bm_stretch stretch = *shared;
-    uint64_t i[2] = {stretch.cursor[0], stretch.cursor[1]};
-
-    /* A block's id is its number in this stretch; block_id[c] is where c was last seen. */
-    uint64_t id = 1;
-    uint64_t block_id[BM_KERNEL_MAX_SYMBOLS];
-    for (unsigned c = 0; c < stretch.sigma; c++)
-        block_id[c] = subarrays[c].new_block ? 0 : id;
-
-    for (uint64_t p = stretch.from; p < stretch.from + stretch.count; p++) {
-        id += bm_bit(stretch.b, p);
-        const bool b = bm_bit(stretch.z, p); /* the current node is from graph G_b */
-        for (uint64_t labels = first_labels(&stretch, b, i[b]++); labels; labels &= labels - 1) {
-            const unsigned c = bm_lowest(labels);
-            const uint64_t q = subarrays[c].f++;
-            write_bit(subarrays[c].z, q, b);
-            write_bit(subarrays[c].b, q, block_id[c] != id); /* a block of the new Z starts */
-            block_id[c] = id;
+    uint64_t i0 = 0;
+    uint64_t i1 = 0;
+    for (uint64_t p = old->from; p < old->from + old->count; p++) {
+        unseen |= -(uint64_t)bm_bit(old->b, p); /* a block of the old Z starts */
+        const uint64_t b = bm_bit(old->z, p);   /* the current node is from graph G_b */
+        const uint64_t labels = (next->w[0][i0] & (b - 1)) | (next->w[1][i1] & -b);
+        i0 += 1 - b;
+        i1 += b;
+        for (uint64_t edges = labels; edges; edges &= edges - 1) {
+            const unsigned c = bm_lowest(edges);
+            const uint64_t q = next->f[c]++;
+            next->entries[c][q] = (unsigned char)(b | (unseen >> c & 1) << 1);
         }
+        unseen &= ~labels;
     }
-    for (unsigned c = 0; c < stretch.sigma; c++)
-        subarrays[c].new_block = block_id[c] != id;
+    return unseen;
+}
+
+static void unpack(unsigned char *w, const bm_stretch *old, unsigned graph, uint64_t nodes)
+{
+    for (uint64_t i = 0; i <= nodes; i += 8) {
+        uint64_t eight = 0;
+        for (unsigned c = 0; c < old->sigma; c++) {
+            const uint64_t *plane = old->first[graph] + c * old->stride[graph];
+            const uint64_t bits = bm_peek(plane, old->cursor[graph] + i) & 0xff;
+            const uint64_t one_a_byte = bits * LOW_BITS & UINT64_C(0x8040201008040201);
+            eight |= ((one_a_byte + 0x7f * LOW_BITS) >> 7 & LOW_BITS) << c;
+        }
+        memcpy(w + i, &eight, sizeof eight);
+    }
+}
+
+static void pack(uint64_t *bits, uint64_t at, const unsigned char *entries, unsigned bit,
+                 uint64_t count)
+{
+    uint64_t words[BATCH / 64 + 2] = {0};
+    for (uint64_t i = 0; i < count; i += 8) {
+        uint64_t eight;
+        memcpy(&eight, entries + i, sizeof eight);
+        words[i / 64] |= (eight >> bit & LOW_BITS) * UINT64_C(0x0102040810204080) >> 56 << i % 64;
+    }
+    bm_bits_append(bits, at, words, 0, count);
+}
+
+/* For a stretch of at most BATCH positions and GROUP symbols, of which `ones` are G1's. */
+static void pass_batch(const bm_stretch *tile, uint64_t ones, bm_subarray *subarrays)
+{
+    const bm_stretch old = *tile;
+    batch next;
+    uint64_t unseen = 0;
+    for (unsigned c = 0; c < old.sigma; c++)
+        unseen |= (uint64_t)subarrays[c].new_block << c;
+    memset(next.f, 0, sizeof next.f);
+    unpack(next.w[0], &old, 0, old.count - ones);
+    unpack(next.w[1], &old, 1, ones);
+    unseen = main_loop(&old, &next, unseen);
+    for (unsigned c = 0; c < old.sigma; c++) {
+        bm_subarray *out = &subarrays[c];
+        pack(out->z, out->f, next.entries[c], 0, next.f[c]);
+        pack(out->b, out->f, next.entries[c], 1, next.f[c]);
+        out->f += next.f[c];
+        out->new_block = unseen >> c & 1;
+    }
+}
+
+static void pass(const bm_stretch *stretch, bm_subarray *subarrays)
+{
+    bm_stretch_split(stretch, BATCH, GROUP, pass_batch, subarrays);
 }
 
 /* The paper differs from the word kernels in phase 1 only. */

@@ -1,52 +1,58 @@
-/*
- * The word kernel in plain C. To extract, each bit under the mask moves down by the number of gaps
- * below it, one binary digit of that distance per round. Depositing runs the rounds backwards.
- */
+/* The word kernel in plain C, with pdep and pext looked up a byte at a time. */
 #include "kernels/variants.h"
 
+#include <pthread.h>
+
 #define WORD_TARGET
-#define ROUNDS 6
 
-typedef struct {
-    uint64_t movers[ROUNDS]; /* the bits that move by 2^round, where they are at that time */
-} route;
+/* [mask][bits]; filled at first use, so that other kernels do not pay for them. */
+static unsigned char deposited[256][256];
+static unsigned char extracted[256][256];
 
-__attribute__((always_inline)) static inline route plan_route(uint64_t mask)
+static void fill_tables(void)
 {
-    route plan;
-    uint64_t gaps = ~mask << 1;
-#pragma GCC unroll 6
-    for (unsigned round = 0; round < ROUNDS; round++) {
-        uint64_t odd = gaps; /* where an odd number of the gaps lie at or below */
-#pragma GCC unroll 6
-        for (unsigned span = 1; span < 64; span *= 2)
-            odd ^= odd << span;
-        plan.movers[round] = odd & mask;
-        mask = (mask & ~odd) | plan.movers[round] >> (1U << round);
-        gaps &= ~odd;
+    for (unsigned mask = 1; mask < 256; mask++) {
+        const unsigned rest = mask & (mask - 1);
+        const unsigned lowest = bm_lowest(mask);
+        for (unsigned bits = 0; bits < 256; bits++) {
+            deposited[mask][bits] =
+                (unsigned char)((bits & 1) << lowest | deposited[rest][bits >> 1]);
+            extracted[mask][bits] =
+                (unsigned char)((bits >> lowest & 1) | 2U * extracted[rest][bits]);
+        }
     }
-    return plan;
 }
 
-__attribute__((always_inline)) static inline uint64_t extract_word(uint64_t bits, uint64_t mask)
+static void prepare(void)
 {
-    const route plan = plan_route(mask);
-    bits &= mask;
-#pragma GCC unroll 6
-    for (unsigned round = 0; round < ROUNDS; round++)
-        bits = (bits & ~plan.movers[round]) | (bits & plan.movers[round]) >> (1U << round);
-    return bits;
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    (void)pthread_once(&once, fill_tables);
 }
 
-__attribute__((always_inline)) static inline uint64_t deposit_word(uint64_t bits, uint64_t mask)
+static inline uint64_t deposit_word(uint64_t bits, uint64_t mask, unsigned width)
 {
-    const route plan = plan_route(mask);
-#pragma GCC unroll 6
-    for (unsigned round = ROUNDS; round-- > 0;)
-        bits = (bits & ~plan.movers[round]) | (bits << (1U << round) & plan.movers[round]);
-    return bits & mask;
+    uint64_t result = 0;
+#pragma GCC unroll 8
+    for (unsigned shift = 0; shift < width; shift += 8) {
+        const uint64_t places = mask >> shift & 0xff;
+        result |= (uint64_t)deposited[places][bits & 0xff] << shift;
+        bits >>= bm_popcount(places);
+    }
+    return result;
+}
+
+static inline uint64_t extract_word(uint64_t bits, uint64_t mask, unsigned width)
+{
+    uint64_t result = 0;
+    bits &= mask; /* so that fewer cache lines of the table are used */
+#pragma GCC unroll 8
+    for (unsigned byte = width / 8; byte-- > 0;) {
+        const uint64_t places = mask >> 8 * byte & 0xff;
+        result = result << bm_popcount(places) | extracted[places][bits >> 8 * byte & 0xff];
+    }
+    return result;
 }
 
 #include "kernels/words.h"
 
-const bm_kernel bm_kernel_portable = {"portable", false, pass, deposit, extract};
+const bm_kernel bm_kernel_portable = {"portable", false, pass, deposit, extract, prepare};

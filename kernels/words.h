@@ -1,6 +1,7 @@
 /*
  * The word-parallel kernel. A variant defines WORD_TARGET, deposit_word and extract_word (pdep and
- * pext), includes this file, and gets `pass`, `deposit` and `extract`.
+ * pext, told how many bits of the mask may be set), includes this file, and gets `pass`, `deposit`
+ * and `extract`.
  */
 #ifndef BM_KERNELS_WORDS_H
 #define BM_KERNELS_WORDS_H
@@ -27,8 +28,9 @@ WORD_INLINE void step(lane *at, uint64_t z, uint64_t b, unsigned width)
 {
     const uint64_t all = (UINT64_C(1) << width) - 1;
     z &= all;
-    const uint64_t emitters = deposit_word(bm_peek(at->first[0], at->cursor[0]), z ^ all) |
-                              deposit_word(bm_peek(at->first[1], at->cursor[1]), z);
+    const uint64_t emitters =
+        deposit_word(bm_peek(at->first[0], at->cursor[0]), z ^ all, BM_PEEK_BITS) |
+        deposit_word(bm_peek(at->first[1], at->cursor[1]), z, BM_PEEK_BITS);
     at->cursor[0] += width - bm_popcount(z);
     at->cursor[1] += bm_popcount(z);
 
@@ -37,8 +39,8 @@ WORD_INLINE void step(lane *at, uint64_t z, uint64_t b, unsigned width)
     const uint64_t sum = others + (b & others) + at->carry;
     at->carry = sum >> width;
 
-    const uint64_t z_bits = at->z_tail | extract_word(z, emitters) << at->f % 8;
-    const uint64_t b_bits = at->b_tail | extract_word(sum | b, emitters) << at->f % 8;
+    const uint64_t z_bits = at->z_tail | extract_word(z, emitters, BM_PEEK_BITS) << at->f % 8;
+    const uint64_t b_bits = at->b_tail | extract_word(sum | b, emitters, BM_PEEK_BITS) << at->f % 8;
     memcpy(at->z + at->f / 8, &z_bits, sizeof z_bits);
     memcpy(at->b + at->f / 8, &b_bits, sizeof b_bits);
     const uint64_t whole_bytes = (at->f % 8 + bm_popcount(emitters)) & 56;
@@ -81,7 +83,7 @@ WORD_TARGET static void deposit(uint64_t *target, const uint64_t *source, const 
 {
     for (uint64_t w = 0, from = 0; w < words; w++) {
         const uint64_t places = mask[w];
-        target[w] = deposit_word(bm_word_at(source, from), places);
+        target[w] = deposit_word(bm_word_at(source, from), places, 64);
         from += bm_popcount(places);
     }
 }
@@ -91,7 +93,7 @@ WORD_TARGET static uint64_t extract(uint64_t *target, uint64_t to, const uint64_
 {
     uint64_t tail = target[to / 64] & bm_mask(to % 64);
     for (uint64_t w = 0; w < words; w++) {
-        const uint64_t bits = extract_word(source[w], mask[w]);
+        const uint64_t bits = extract_word(source[w], mask[w], 64);
         const uint64_t end = to + bm_popcount(mask[w]);
         tail |= bits << to % 64;
         target[to / 64] = tail;

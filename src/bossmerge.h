@@ -140,7 +140,7 @@ typedef struct bm_merge_options {
     bool lcs;           /* give the output an LCS array, even if an input has none */
     bool no_colors;     /* leave the inputs' colours out */
     bool stream;        /* leave inputs on disk, even if they fit in memory */
-    const char *kernel; /* "paper", "portable" or "bmi2"; NULL or "auto": the fastest here */
+    const char *kernel; /* paper, portable, bmi2 or avx512; NULL or auto: the fastest here */
     uint64_t memory;    /* bytes that the merge may hold before it streams; 0: all available */
     uint64_t reserved[8];
 } bm_merge_options;

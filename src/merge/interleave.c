@@ -67,10 +67,7 @@ static bm_status note_new_starts(void *state, uint64_t part, unsigned worker, bm
     const uint64_t *old_b = merger->old_b.words;
     const uint64_t from = bm_merger_part_start(merger, part) - merger->base;
     const uint64_t to = bm_merger_part_start(merger, part + 1) - merger->base;
-    uint64_t count = 0;
-    for (uint64_t w = bm_words(from); w < bm_words(to); w++)
-        count += bm_popcount(b[w] & ~old_b[w]);
-    merger->parts[part].new_starts = count;
+    merger->parts[part].new_starts = bm_bits_count(b, from, to) - bm_bits_count(old_b, from, to);
 
     uint8_t *lcs = merger->lcs.bytes;
     for (uint64_t at = from; lcs && at < to; at += LCS_STRETCH) {
