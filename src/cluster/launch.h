@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 
-/* The ranks that mpirun or srun started, this one included; 0 without a launcher. */
+/* The ranks that mpirun or srun started; 0 without a launcher, or with BOSSMERGE_ALONE=1. */
 unsigned bm_launched_ranks(void);
 
 /* The team of all launched ranks, or NULL if this process is alone. */

@@ -1,5 +1,4 @@
-/* A team over MPI. MPI's own failures are fatal, as is its default: no rank could go on after one.
- */
+/* A team over MPI. MPI's own failures are fatal: no rank could go on after one. */
 #include "cluster/launch.h"
 
 #include "base/memory.h"
@@ -8,6 +7,10 @@
 #include "merge/team.h"
 
 #include <mpi.h>
+
+#ifdef BM_SANITIZE
+#include <sanitizer/lsan_interface.h>
+#endif
 
 /* Counts are int, so longer messages go in pieces. */
 #ifdef BM_TINY
@@ -203,21 +206,42 @@ bm_status bm_team_from_mpi(int communicator, bm_team **team, bm_error *error)
     return *team ? BM_OK : bm_fail_memory(error);
 }
 
+/* MPI leaks as it starts and ends, so a sanitised build looks for leaks in between. */
+static bool start_mpi_with_threads(void)
+{
+    int provided = 0;
+#ifdef BM_SANITIZE
+    __lsan_disable();
+#endif
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+#ifdef BM_SANITIZE
+    __lsan_enable();
+#endif
+    return provided >= MPI_THREAD_FUNNELED;
+}
+
+static void end_mpi(void)
+{
+#ifdef BM_SANITIZE
+    __lsan_do_leak_check();
+#endif
+    MPI_Finalize();
+}
+
 bm_status bm_launch_join(bm_team **team, bm_error *error)
 {
     *team = NULL;
     const unsigned launched = bm_launched_ranks();
     if (launched < 2)
         return BM_OK;
-    int provided = 0;
-    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    const bool allows_threads = start_mpi_with_threads();
     BM_TRY(bm_team_from_mpi(MPI_Comm_c2f(MPI_COMM_WORLD), team, error));
     if ((*team)->size < launched) /* each would do the whole job, on the same files */
         return bm_fail(error, BM_ERROR_USAGE,
-                       "%u tasks were launched, but MPI connects only %u; use mpirun, or srun "
-                       "--mpi=pmix",
+                       "%u tasks were launched, but MPI connects only %u; use mpirun or srun "
+                       "--mpi=pmix, or set BOSSMERGE_ALONE=1 for tasks that work apart",
                        launched, (*team)->size);
-    if (provided < MPI_THREAD_FUNNELED)
+    if (!allows_threads)
         return bm_fail(error, BM_ERROR_USAGE, "this MPI library does not allow threads");
     return BM_OK;
 }
@@ -226,9 +250,8 @@ void bm_launch_leave(bm_team *team)
 {
     if (!team)
         return;
-    /* A launcher kills all ranks when one exits with a failure, so the message must be out first.
-     */
+    /* A launcher kills all ranks when one fails, so the message must be out first. */
     MPI_Barrier(communicator_of(team));
     bm_team_free(team);
-    MPI_Finalize();
+    end_mpi();
 }

@@ -6,7 +6,8 @@ bm_status bm_team_from_mpi(int communicator, bm_team **team, bm_error *error)
     (void)communicator;
     *team = NULL;
     return bm_fail(error, BM_ERROR_USAGE,
-                   "this bossmerge was built without MPI; run it without a launcher");
+                   "this bossmerge was built without MPI; run it without a launcher, or set "
+                   "BOSSMERGE_ALONE=1 for tasks that work apart");
 }
 
 bm_status bm_launch_join(bm_team **team, bm_error *error)

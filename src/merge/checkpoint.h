@@ -5,8 +5,7 @@
 #ifndef BM_MERGE_CHECKPOINT_H
 #define BM_MERGE_CHECKPOINT_H
 
-#include "base/error.h"
-#include "base/hash.h"
+#include "graph/graph.h"
 
 #include <limits.h>
 
@@ -20,12 +19,18 @@ uint64_t bm_checkpoint_run(const char *output);
 
 void bm_checkpoint_path(const bm_checkpoints *store, bm_digest identity, char path[PATH_MAX]);
 
+BM_MUST_USE bm_status bm_checkpoint_open(const bm_checkpoints *store, bm_digest identity,
+                                         bm_graph **graph, bm_error *error);
+
 /* The nodes of the checkpoint if it is there and every checksum holds, else 0. */
 uint64_t bm_checkpoint_find(const bm_checkpoints *store, bm_digest identity, unsigned threads);
 
 void bm_checkpoint_remove(const bm_checkpoints *store, bm_digest identity);
 
-/* Removes all files of this run, and the unfinished outputs that a killed attempt has left. */
-void bm_checkpoint_remove_all(const bm_checkpoints *store, const char *output);
+/* Removes what a killed attempt was writing, in the work folder and beside the output. */
+void bm_checkpoint_remove_unfinished(const bm_checkpoints *store, const char *output);
+
+/* Removes all checkpoints of this run, stale ones too. */
+void bm_checkpoint_remove_all(const bm_checkpoints *store);
 
 #endif

@@ -4,6 +4,10 @@
 #include "kernels/bits.h"
 
 #include <stdlib.h>
+#include <string.h>
+
+/* A shared merge takes about this many times the processor time of one that is not. */
+#define COST_OF_SHARING 1.25
 
 /* The cut of inputs [from, to) that is nearest to half their weight. */
 static size_t middle_of(const uint64_t *weight_before, size_t from, size_t to)
@@ -90,15 +94,12 @@ static void form_groups(bm_job *jobs, size_t count, unsigned ranks)
         jobs[i].first_rank = i ? jobs[i - 1].first_rank + jobs[i - 1].ranks : 0;
 }
 
-bm_status bm_plan_assign(bm_job *jobs, size_t count, unsigned ranks, bool shareable,
-                         bm_error *error)
+/* Groups for the first `shared` jobs, then each other job to the rank that is free first. */
+static double assign(bm_job *jobs, size_t count, size_t shared, double *loads, unsigned ranks)
 {
-    double *loads = BM_NEW(double, ranks);
-    if (!loads)
-        return bm_fail_memory(error);
-    qsort(jobs, count, sizeof *jobs, heaviest_first);
-    const size_t shared = shareable ? count % ranks : 0;
+    memset(loads, 0, ranks * sizeof *loads);
     form_groups(jobs, shared, ranks);
+    double longest = 0;
     for (size_t i = 0; i < count; i++) {
         bm_job *job = &jobs[i];
         if (i >= shared) {
@@ -107,9 +108,38 @@ bm_status bm_plan_assign(bm_job *jobs, size_t count, unsigned ranks, bool sharea
                 if (loads[rank] < loads[job->first_rank])
                     job->first_rank = rank;
         }
-        for (unsigned rank = job->first_rank; rank < job->first_rank + job->ranks; rank++)
-            loads[rank] += load_per_rank(job);
+        for (unsigned rank = job->first_rank; rank < job->first_rank + job->ranks; rank++) {
+            loads[rank] += load_per_rank(job) * (job->ranks > 1 ? COST_OF_SHARING : 1);
+            longest = loads[rank] > longest ? loads[rank] : longest;
+        }
     }
+    return longest;
+}
+
+/* The jobs that are more than a rank's share of the whole, which are fewer than the ranks. */
+static size_t count_heavy(const bm_job *jobs, size_t count, unsigned ranks)
+{
+    uint64_t total = 0;
+    for (size_t i = 0; i < count; i++)
+        total += jobs[i].weight;
+    size_t heavy = 0;
+    while (heavy < count && jobs[heavy].weight > total / ranks)
+        heavy++;
+    return heavy;
+}
+
+bm_status bm_plan_assign(bm_job *jobs, size_t count, unsigned ranks, bool shareable,
+                         bm_error *error)
+{
+    double *loads = BM_NEW(double, ranks);
+    if (!loads)
+        return bm_fail_memory(error);
+    qsort(jobs, count, sizeof *jobs, heaviest_first);
+    const size_t left_over = shareable ? count % ranks : 0;
+    const size_t heavy = shareable ? count_heavy(jobs, count, ranks) : 0;
+    const double sharing_heavy = assign(jobs, count, heavy, loads, ranks);
+    if (assign(jobs, count, left_over, loads, ranks) > sharing_heavy)
+        (void)assign(jobs, count, heavy, loads, ranks);
     bm_free(loads);
     return BM_OK;
 }

@@ -1,5 +1,4 @@
-/* The tree of merges, and who does which. The tree depends on the inputs alone, not on the ranks.
- */
+/* The tree of merges, which depends on the inputs alone, and the ranks that do each merge. */
 #ifndef BM_MERGE_PLAN_H
 #define BM_MERGE_PLAN_H
 
@@ -34,8 +33,10 @@ typedef struct {
 } bm_job;
 
 /*
- * Gives ranks to jobs that can all run now, and sorts them heaviest first. As many as divide evenly
- * go to single ranks. If `shareable`, the heaviest of the others each get a group of ranks.
+ * Gives ranks to jobs that can all run now, and sorts them heaviest first. If `shareable`, the
+ * first few each get a group of ranks: as many as do not divide evenly, or as outweigh a rank's
+ * share, whichever ends sooner. Groups do not overlap and come first, so no rank waits for
+ * another's job.
  */
 BM_MUST_USE bm_status bm_plan_assign(bm_job *jobs, size_t count, unsigned ranks, bool shareable,
                                      bm_error *error);

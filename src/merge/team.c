@@ -12,7 +12,7 @@ void bm_team_free(bm_team *team)
 
 bm_status bm_team_share_failure(bm_team *team, bm_status status, bm_error *error)
 {
-    const unsigned failed = team->transport->lowest(team, status != BM_OK);
+    const unsigned failed = bm_team_lowest(team, status != BM_OK);
     if (failed == team->size)
         return BM_OK;
     bm_error shared = {.status = status};

@@ -64,6 +64,12 @@ static inline bm_team *bm_team_of(const bm_context *context)
     return context && bm_team_size(context->team) > 1 ? context->team : NULL;
 }
 
+/* The lowest rank for which `flag` is set, or the team's size. */
+static inline unsigned bm_team_lowest(bm_team *team, bool flag)
+{
+    return team ? team->transport->lowest(team, flag) : !flag;
+}
+
 /* Gives every rank the failure of the lowest rank that has one. */
 bm_status bm_team_share_failure(bm_team *team, bm_status status, bm_error *error);
 

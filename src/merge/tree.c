@@ -21,7 +21,9 @@ static bm_status plan_tree(tree_run *run, bm_error *error)
         return bm_fail_memory(error);
     for (size_t node = 0; node < run->plan.count; node++) {
         node_state *state = &run->nodes[node];
-        const uint64_t options[] = {BM_GRAPH_FORMAT_VERSION, tree->colors, tree->padding};
+        /* The place tells equal subtrees apart, since each removes its file when it is done. */
+        const uint64_t options[] = {BM_GRAPH_FORMAT_VERSION, tree->colors, tree->padding,
+                                    run->plan.nodes[node].first_input};
         state->identity = bm_digest_add((bm_digest){0}, options, sizeof options);
         if (is_leaf(run, node)) {
             state->identity =
@@ -37,33 +39,17 @@ static bm_status plan_tree(tree_run *run, bm_error *error)
     return BM_OK;
 }
 
-static bm_status open_destination(tree_run *run, size_t count, const char *kernel_name,
-                                  bm_error *error)
-{
-    const bm_kernel *kernel = NULL;
-    BM_TRY(bm_choose_kernel(kernel_name, &kernel, error));
-    if (count == 0)
-        return bm_fail(error, BM_ERROR_USAGE, "there are no inputs");
-    if (bm_team_rank(run->team) == 0)
-        BM_TRY(bm_output_open(&run->output, run->output_name, error));
-    return bm_work_folder(run->context, run->output_name, &run->folder, error);
-}
-
-bm_status bm_tree_check(size_t count, const char *kernel, const char *output,
-                        const bm_context *context, bm_error *error)
-{
-    tree_run trial = {.context = context, .team = bm_team_of(context), .output_name = output};
-    const bm_status status = open_destination(&trial, count, kernel, error);
-    bm_output_discard(&trial.output);
-    bm_free(trial.folder);
-    return bm_team_agree(trial.team, status, error);
-}
-
 static bm_status prepare(tree_run *run, bm_error *error)
 {
-    BM_TRY(open_destination(run, run->tree->count, run->tree->kernel, error));
-    run->checkpointing = run->team || (run->context && run->context->work_dir);
+    const bool has_work_dir = run->context && run->context->work_dir;
+    BM_TRY(bm_work_folder(run->context, run->output_name, &run->folder, error));
+    run->checkpointing = run->team || (has_work_dir && !run->tree->no_resume);
     run->store = (bm_checkpoints){run->folder, bm_checkpoint_run(run->output_name)};
+    if (bm_team_rank(run->team) == 0) {
+        if (run->checkpointing)
+            bm_checkpoint_remove_unfinished(&run->store, run->output_name);
+        BM_TRY(bm_output_open(&run->output, run->output_name, error));
+    }
     return plan_tree(run, error);
 }
 
@@ -106,8 +92,8 @@ static void mark_needed(tree_run *run)
             run->nodes[children[side]].needed = !state->step.resumed;
     }
     if (resumed && bm_team_rank(run->team) == 0)
-        bm_note(run->context, "resuming: the checkpoints in %s cover %zu steps", run->folder,
-                resumed);
+        bm_note(run->context, "resuming: the checkpoints in %s cover %zu of %zu steps", run->folder,
+                resumed, run->plan.count - (run->tree->costly ? 0 : run->plan.leaves));
 }
 
 static bm_status write_report(const tree_run *run, bm_report **report, bm_error *error)
@@ -148,6 +134,9 @@ void bm_report_free(bm_report *report)
 static bm_status run_tree(tree_run *run, bm_error *error)
 {
     BM_TRY(bm_team_agree(run->team, prepare(run, error), error));
+    const bm_digest result =
+        bm_digest_add(run->nodes[root_of(run)].identity, &run->tree->lcs, sizeof(bool));
+    BM_TRY(bm_tree_require_equal(run->team, result, error));
     bm_team_broadcast(run->team, 0, &run->store.run, sizeof run->store.run);
     if (run->checkpointing && !run->tree->no_resume)
         BM_TRY(find_checkpoints(run, error));
@@ -155,7 +144,7 @@ static bm_status run_tree(tree_run *run, bm_error *error)
     BM_TRY(run->team ? bm_tree_run_waves(run, error)
                      : bm_tree_make(run, root_of(run), NULL, NULL, error));
     if (run->checkpointing && bm_team_rank(run->team) == 0)
-        bm_checkpoint_remove_all(&run->store, run->output_name);
+        bm_checkpoint_remove_all(&run->store);
     return BM_OK;
 }
 

@@ -28,13 +28,13 @@ typedef struct {
     uint64_t memory; /* 0: all that is available */
 } bm_tree;
 
-/* Collective. Finds out what can be, before the long work of describing the leaves. */
+/* Collective. Refuses a bad kernel, output or work folder before the leaves are described. */
 BM_MUST_USE bm_status bm_tree_check(size_t count, const char *kernel, const char *output,
                                     const bm_context *context, bm_error *error);
 
 /*
- * Collective over context->team, and all ranks return the same failure. Makes sure that `output`
- * can be written before it gets a leaf. `report` may be NULL.
+ * Follows bm_tree_check. Collective over context->team, and all ranks return the same failure.
+ * `report` may be NULL.
  */
 BM_MUST_USE bm_status bm_tree_merge(const bm_tree *tree, const char *output,
                                     const bm_context *context, bm_report **report, bm_error *error);

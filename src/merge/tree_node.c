@@ -3,8 +3,12 @@
 
 #include "base/context.h"
 #include "base/system.h"
+#include "graph/reader.h"
 #include "io/graph_file.h"
 #include "merge/pair.h"
+
+#include <stdio.h>
+#include <unistd.h>
 
 /* A merge that needs less is not worth asking the system about. */
 #define SURELY_AVAILABLE (UINT64_C(8) << 20)
@@ -12,22 +16,31 @@
 /* Merges this near the root get a line in the log. */
 #define LOGGED_LEVELS 4
 
-/* Streams, and keeps the result on disk, as far as memory demands. */
-static void fit_in_memory(tree_run *run, bm_pair *pair, unsigned ranks)
+/* The bytes that this rank may take for a merge that wants `wanted`. */
+static uint64_t room_for(const tree_run *run, uint64_t wanted)
+{
+    if (run->tree->memory)
+        return run->tree->memory;
+    if (wanted < SURELY_AVAILABLE)
+        return SURELY_AVAILABLE;
+    /* A quarter is left for buffers and colour tables. */
+    return bm_available_memory() / 4 * 3 / (run->team ? run->team->neighbours : 1);
+}
+
+/* Streams, and keeps the result on disk, as far as memory demands. Collective over the group. */
+static void fit_in_memory(tree_run *run, bm_pair *pair, bm_team *group)
 {
     const bm_pair_needs needs = bm_pair_estimate(pair);
-    const uint64_t to_hold = (needs.working + needs.inputs) / ranks;
-    uint64_t room = run->tree->memory;
-    if (!room && to_hold + needs.result < SURELY_AVAILABLE)
-        room = SURELY_AVAILABLE;
-    else if (!room) /* a quarter is left for buffers and colour tables */
-        room = bm_available_memory() / 4 * 3 / (run->team ? run->team->neighbours : 1);
-    pair->stream = run->tree->stream || to_hold > room;
+    const uint64_t to_hold = (needs.working + needs.inputs) / bm_team_size(group);
+    const uint64_t room = room_for(run, to_hold + needs.result);
+    /* A group goes at the pace of its slowest rank, so all stream if one must. */
+    const unsigned first_short = bm_team_lowest(group, run->tree->stream || to_hold > room);
+    pair->stream = first_short < bm_team_size(group);
     pair->spill = pair->stream || run->tree->memory || to_hold + needs.result > room;
-    if (pair->stream && !run->tree->stream && !run->said_streaming) {
+    if (first_short == bm_team_rank(group) && !run->tree->stream && !run->said_streaming) {
         bm_note(
             run->context,
-            "streaming from disk: holding the inputs takes %.0f MiB, and %.0f MiB are available",
+            "streaming from disk: holding the inputs takes %.1f MiB, and %.1f MiB are available",
             (double)to_hold / 0x1p20, (double)room / 0x1p20);
         run->said_streaming = true;
     }
@@ -57,10 +70,8 @@ static bm_status obtain(tree_run *run, size_t node, bm_graph **graph, bm_error *
                                   : bm_tree_make(run, node, NULL, graph, error);
     if (!run->nodes[node].done)
         BM_TRY(bm_tree_make(run, node, NULL, NULL, error));
-    char path[PATH_MAX];
-    bm_checkpoint_path(&run->store, run->nodes[node].identity, path);
     const double started = bm_now();
-    BM_TRY(bm_graph_open(path, graph, error));
+    BM_TRY(bm_checkpoint_open(&run->store, run->nodes[node].identity, graph, error));
     run->seconds.read += bm_now() - started;
     return BM_OK;
 }
@@ -93,7 +104,7 @@ static bm_status merge_children(tree_run *run, size_t node, bm_graph *const inpu
                     .alarm = run->team};
     if (is_root)
         pair.name = run->output_name;
-    fit_in_memory(run, &pair, bm_team_size(group));
+    fit_in_memory(run, &pair, group);
     bm_context context = {.threads = bm_threads(run->context)};
     if (is_root && run->context && bm_team_rank(group) == 0)
         context = *run->context;
@@ -129,6 +140,38 @@ static bm_status fill(tree_run *run, size_t node, bm_team *group, const bm_outpu
     return status;
 }
 
+/*
+ * Machines that write to one page of a network file can undo each other's bytes. A checkpoint is
+ * verified by the merge that takes it; the output is verified here, a share by each rank.
+ */
+static bm_status read_back_output(tree_run *run, bm_error *error)
+{
+    bm_team *team = run->team;
+    char path[PATH_MAX] = {0};
+    if (team->rank == 0) {
+        (void)snprintf(path, sizeof path, "%s", run->output.path);
+        (void)fsync(run->output.fd); /* a failure shows in what the others read */
+    }
+    bm_team_broadcast(team, 0, path, sizeof path);
+    bm_graph *graph = NULL;
+    bm_status status = bm_graph_open(path, &graph, error);
+    if (status == BM_OK) {
+        bm_source source;
+        bm_source_init(&source, graph);
+        status = bm_source_verify(&source, bm_part_start(graph->blocks, team->rank, team->size),
+                                  bm_part_start(graph->blocks, team->rank + 1, team->size),
+                                  bm_threads(run->context), error);
+        bm_source_release(&source);
+    }
+    bm_graph_free(graph);
+    if (status == BM_ERROR_DATA)
+        status = bm_fail(error, BM_ERROR_IO,
+                         "%s: the file system did not keep what several machines wrote at once; "
+                         "repeat the command on one machine",
+                         run->output_name);
+    return bm_team_agree(team, status, error);
+}
+
 static void log_merge(const tree_run *run, size_t node)
 {
     const bm_plan_node *planned = &run->plan.nodes[node];
@@ -159,9 +202,11 @@ bm_status bm_tree_make(tree_run *run, size_t node, bm_team *group, bm_graph **gr
     status = bm_team_agree(group, status, error);
     if (status == BM_OK)
         status = fill(run, node, group, output, graph, error);
+    double mark = bm_now();
+    if (status == BM_OK && is_root && group && group->neighbours < group->size)
+        status = read_back_output(run, error);
     if (status == BM_OK && output && leads) {
         /* A checkpoint needs no sync: if a crash tears it, its checksums say so. */
-        double mark = bm_now();
         status = bm_output_commit(output, is_root, error);
         const double seconds = bm_lap(&mark);
         run->seconds.write += seconds;

@@ -51,6 +51,9 @@ static inline bool is_plain_copy(const tree_run *run, size_t node)
     return is_leaf(run, node) || (run->plan.leaves == 1 && run->tree->costly && !run->tree->lcs);
 }
 
+/* Collective. Fails unless all ranks have the same digest of what they were asked to do. */
+BM_MUST_USE bm_status bm_tree_require_equal(bm_team *team, bm_digest own, bm_error *error);
+
 /*
  * Makes a node, with all of `group`: into its file if it has one, else into *graph. Children that
  * are not done are made first, depth first, so that few graphs are held at a time.

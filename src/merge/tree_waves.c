@@ -59,6 +59,8 @@ static bm_status run_wave(tree_run *run, bm_job *jobs, size_t count, finished_jo
         const node_state *state = &run->nodes[job->node];
         if (team->rank == job->first_rank)
             finished[led++] = (finished_job){job->node, state->nodes, state->step};
+        if (is_leaf(run, job->node))
+            bm_progress(run->context, "building", (uint64_t)(job - jobs) + 1, count);
     }
     if (status != BM_OK && status != BM_CANCELLED)
         team->transport->raise_alarm(team);
