@@ -206,7 +206,9 @@ static bm_status build_tree(job *j, const char *output, bool lcs, const bm_conte
         .padding = j->recipe.shape.padding,
         .memory = j->recipe.merge_memory,
     };
-    return bm_tree_merge(&tree, output, context, report, error);
+    bm_context within_memory = context ? *context : (bm_context){0};
+    within_memory.threads = j->recipe.threads;
+    return bm_tree_merge(&tree, output, &within_memory, report, error);
 }
 
 bm_status bm_build_files(const bm_input *inputs, size_t count, const char *output,

@@ -143,8 +143,8 @@ static bm_status plan(survey *s, const bm_recipe *recipe, bm_leaves *out, bm_err
         return bm_fail_memory(error);
     BM_TRY(find_files(s, &out->has_pipe, error));
     if (s->count > 1) /* an archive's window may be large, so a cap allows one at a time */
-        BM_TRY(bm_parallel(recipe->merge_memory ? 1 : recipe->sort_threads, s->count, try_file, s,
-                           error));
+        BM_TRY(
+            bm_parallel(recipe->merge_memory ? 1 : recipe->threads, s->count, try_file, s, error));
     return group(s, recipe, out, error);
 }
 

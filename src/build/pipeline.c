@@ -73,7 +73,7 @@ static bm_status take_kmers(void *user, const bm_runs *part, bool is_last, bm_er
 {
     bm_pipeline *p = user;
     bm_graph *graph = NULL;
-    BM_TRY(bm_part_graph(part, p->recipe->sort_threads, &graph, error));
+    BM_TRY(bm_part_graph(part, p->recipe->threads, &graph, error));
     return stack_add(p, &p->kmers, graph, is_last, error);
 }
 
@@ -82,7 +82,7 @@ static bm_status take_input(void *user, const bm_runs *part, bool is_last, bm_er
     bm_pipeline *p = user;
     if (pads_all(p)) {
         bm_graph *graph = NULL;
-        BM_TRY(bm_part_padding(part, p->recipe->sort_threads, &graph, error));
+        BM_TRY(bm_part_padding(part, p->recipe->threads, &graph, error));
         BM_TRY(stack_add(p, &p->padding, graph, false, error));
     }
     return p->recipe->min_count > 1 ? bm_counter_add(&p->counter, part, is_last, error)
@@ -101,7 +101,7 @@ static bm_status connect_stages(bm_pipeline *p, bm_error *error)
         for_input.bytes_per_symbol =
             bm_max(for_input.bytes_per_symbol, bm_counter_bytes_per_symbol(&recipe->shape));
         for_kmers.memory -= for_kmers.memory / 8; /* a part of the input is held meanwhile */
-        p->counter = (bm_counter){recipe->min_count,   &p->frequent, recipe->sort_threads,
+        p->counter = (bm_counter){recipe->min_count,   &p->frequent, recipe->threads,
                                   recipe->part_memory, p->folder,    &p->summary->rare_kmers};
         BM_TRY(bm_collector_init(&p->frequent, &recipe->shape, &for_kmers, error));
     }

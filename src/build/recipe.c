@@ -2,7 +2,6 @@
 
 #include "base/context.h"
 #include "base/system.h"
-#include "build/sort.h"
 #include "merge/team.h"
 
 #include <strings.h>
@@ -11,6 +10,13 @@
 
 /* Code, libraries, and the buffers for reading and unpacking. */
 #define PROCESS_BYTES (24 * MIB)
+
+/* A thread's buffers: for sorting, and per symbol for merging. Tests want threads at any size. */
+#ifdef BM_TINY
+#define THREAD_BYTES(sigma) 1
+#else
+#define THREAD_BYTES(sigma) (MIB + (sigma)*MIB / 8)
+#endif
 
 /* Merging parts costs more time than sorting them as one, but not enough to take more than this. */
 #define MOST_PART_BYTES (4096 * MIB)
@@ -71,12 +77,9 @@ static void share_memory(bm_recipe *recipe, uint64_t cap, const bm_context *cont
     const uint64_t usable =
         cap ? bm_max(cap - bm_min(cap, PROCESS_BYTES), cap / 4 + 1)
             : bm_available_memory() / bm_max(team ? team->neighbours : 1, 1) / 2;
-    recipe->sort_threads = bm_threads(context);
-#ifndef BM_TINY
-    recipe->sort_threads =
-        (unsigned)bm_min(recipe->sort_threads, usable / 8 / BM_SORT_THREAD_BYTES + 1);
-#endif
-    /* The rest is for the sorting threads, and for the runs that wait while parts are merged. */
+    recipe->threads =
+        (unsigned)bm_min(bm_threads(context), usable / 8 / THREAD_BYTES(recipe->shape.sigma) + 1);
+    /* The rest is for the threads, and for the runs that wait while parts are merged. */
     recipe->part_memory = bm_min(usable - usable / 8, MOST_PART_BYTES);
     recipe->merge_memory = cap ? usable - usable / 4 : 0;
 }

@@ -17,7 +17,7 @@ typedef struct {
     /* A cap, less what the process needs anyway, is shared out. */
     uint64_t part_memory;
     uint64_t merge_memory; /* 0 without a cap */
-    unsigned sort_threads;
+    unsigned threads;
 } bm_recipe;
 
 BM_MUST_USE bm_status bm_recipe_init(bm_recipe *recipe, const bm_build_options *options,

@@ -6,9 +6,6 @@
 
 #define BM_BATCH_KEYS 512
 
-/* What a sorting thread holds beside the keys. */
-#define BM_SORT_THREAD_BYTES ((uint64_t)1 << 20)
-
 /*
  * Keys are made twice, to be counted and to be placed, so that they are held only once. `make`
  * writes up to BM_BATCH_KEYS keys of the items from *item up to `end`, moves *item on, and returns

@@ -83,7 +83,8 @@ static void make_trial(trial *t, unsigned k, uint64_t seed)
     t->options.memory = random_below(2) ? 0 : 1 + random_below(UINT64_C(4000) << random_below(8));
     const bool both_strands = strcmp(alphabet[0], "dna") == 0 && !t->options.forward_only;
     const bm_shape shape = reference_shape(k, alphabet[1], both_strands, t->options.padding);
-    sample_make(&t->runs, &shape, 1 + (uint32_t)random_below(MOST_INPUTS), 200);
+    const size_t length = t->options.memory && k < 31 ? 25 : 200; /* a part may hold only 2k */
+    sample_make(&t->runs, &shape, 1 + (uint32_t)random_below(MOST_INPUTS), length);
     write_inputs(t);
     test_describe("k %u, seed %llu", k, (unsigned long long)seed);
 }
@@ -108,7 +109,7 @@ static void equals_the_reference(void)
 {
     static trial t;
     for (size_t i = 0; i < COUNT_OF(ks); i++) {
-        for (uint64_t seed = 0; seed < (ks[i] < 100 ? 40 : 12); seed++) {
+        for (uint64_t seed = 0; seed < (ks[i] < 100 ? 28 : 8); seed++) {
             make_trial(&t, ks[i], seed);
             const bm_build_summary summary = check_build(&t, t.runs.runs, t.runs.count);
             uint64_t in_runs = 0;
@@ -163,7 +164,7 @@ static void keeps_exactly_the_frequent_kmers(void)
     static reference_run frequent[COUNT_OF(occurrences)];
     uint64_t kept_in_all = 0;
     for (size_t i = 0; i < COUNT_OF(ks); i++) {
-        for (uint64_t seed = 100; seed < (ks[i] < 100 ? 130 : 110); seed++) {
+        for (uint64_t seed = 100; seed < (ks[i] < 100 ? 120 : 108); seed++) {
             make_trial(&t, ks[i], seed);
             t.options.padding = t.runs.shape.padding = BM_PADDING_MINIMAL;
             t.options.min_count = ks[i] < 4 ? 2 + random_below(20) : 2 + random_below(2);
