@@ -284,9 +284,9 @@ bm_status bm_reader_in_set(bm_reader *reader, unsigned set, uint64_t node, bool 
 bm_status bm_reader_labels(bm_reader *reader, uint64_t node, uint64_t *labels, bm_error *error)
 {
     BM_TRY(bm_reader_cover(reader, node, node + 1, error));
-    *labels = 0;
+    *labels = bm_reader_first_labels(reader, node);
     for (unsigned c = 0; c < reader->graph->shape.sigma; c++) {
-        bool has = bm_bit(bm_reader_plane(reader, c), node - reader->window.base);
+        bool has = *labels >> c & 1;
         if (!has)
             BM_TRY(bm_reader_in_set(reader, c, node, &has, error));
         *labels |= (uint64_t)has << c;

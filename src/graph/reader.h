@@ -82,6 +82,15 @@ static inline const uint64_t *bm_reader_plane(const bm_reader *reader, unsigned 
     return reader->window.planes + symbol * reader->window.stride;
 }
 
+/* The labels of a covered node's first edges, as a set of symbols. */
+static inline uint64_t bm_reader_first_labels(const bm_reader *reader, uint64_t node)
+{
+    uint64_t labels = 0;
+    for (unsigned c = 0; c < reader->graph->shape.sigma; c++)
+        labels |= (uint64_t)bm_bit(bm_reader_plane(reader, c), node - reader->window.base) << c;
+    return labels;
+}
+
 /* The first edges `symbol` of the nodes before `node`, which is covered or is the node count. */
 static inline uint64_t bm_reader_rank(const bm_reader *reader, unsigned symbol, uint64_t node)
 {

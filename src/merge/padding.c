@@ -29,7 +29,7 @@ struct survey {
     bool prune;
     findings *parts;
     padded_visitor *visit;
-    uint8_t *records;
+    bm_padding_tree tree;
 };
 
 static bm_status push(byte_list *list, const void *item, uint64_t size, bm_error *error)
@@ -58,41 +58,58 @@ static bm_status check_blocks(void *state, uint64_t part, unsigned worker, bm_er
     return BM_OK;
 }
 
+/* Visits the padded nodes between two points that are at most a block apart. */
+static bm_status visit_stretch(const survey *work, findings *found, bm_reader *readers,
+                               bm_point from, bm_point to, bm_error *error)
+{
+    const bm_merger *merger = work->merger;
+    const unsigned padded_set = bm_padded_set(merger->shape);
+    const uint64_t start = bm_position(from);
+    const uint64_t words = bm_words(bm_position(to) - start);
+    const uint64_t *z = bm_word_of(merger, &merger->z, start);
+    uint64_t padded[2][BM_PLANE_STRIDE]; /* by position */
+    for (unsigned side = 0; side < 2; side++) {
+        uint64_t own[BM_PLANE_STRIDE] = {0};
+        BM_TRY(bm_reader_add_set(&readers[side], padded_set, from.node[side],
+                                 to.node[side] - from.node[side], own, error));
+        for (uint64_t w = 0; w < words; w++)
+            padded[side][w] = side ? z[w] : ~z[w];
+        merger->kernel->deposit(padded[side], own, padded[side], words);
+    }
+    for (uint64_t w = 0, ones = from.node[1]; w < words; ones += bm_popcount(z[w++])) {
+        for (uint64_t todo = padded[0][w] | padded[1][w]; todo; todo &= todo - 1) {
+            const unsigned bit = bm_lowest(todo);
+            const uint64_t position = start + 64 * w + bit;
+            const uint64_t in_g1 = ones + bm_popcount(z[w] & bm_mask(bit));
+            const bm_point at = {{position - in_g1, in_g1}};
+            found->balance[z[w] >> bit & 1] += bm_mix(at.node[z[w] >> bit & 1]); /* 0 for a root */
+            if (bm_bit_of(merger, &merger->b, position))
+                BM_TRY(work->visit(work, found, readers, at, error));
+        }
+    }
+    return BM_OK;
+}
+
 static bm_status visit_part(void *state, uint64_t part, unsigned worker, bm_error *error)
 {
     const survey *work = state;
     const bm_merger *merger = work->merger;
     bm_reader *readers = merger->workers[worker].readers;
-    const unsigned padded_set = bm_padded_set(merger->shape);
     const uint64_t end = bm_position(merger->parts[part + 1].start);
-    for (bm_point at = merger->parts[part].start, next; bm_position(at) < end; at = next) {
-        const uint64_t start = bm_position(at);
-        const uint64_t count = bm_min(BM_BLOCK_NODES, end - start);
-        const uint64_t *z = bm_word_of(merger, &merger->z, start);
-        next = bm_point_at(merger, at, start + count);
-        uint64_t padded[2][BM_PLANE_STRIDE];
+    findings found = work->parts[part]; /* a copy, away from other threads' cache lines */
+    bm_status status = BM_OK;
+    for (bm_point at = merger->parts[part].start, next; bm_position(at) < end && status == BM_OK;
+         at = next) {
+        next = bm_point_at(merger, at, bm_min(bm_position(at) + BM_BLOCK_NODES, end));
         bool any = false;
-        for (unsigned side = 0; side < 2; side++) {
-            const uint64_t nodes = next.node[side] - at.node[side];
-            memset(padded[side], 0, 8 * (bm_words(count) + 2));
-            any |= bm_reader_may_have(&readers[side], padded_set, at.node[side], nodes);
-            BM_TRY(bm_reader_add_set(&readers[side], padded_set, at.node[side], nodes, padded[side],
-                                     error));
-        }
-        for (uint64_t w = 0, ones = 0; any && w < bm_words(count); ones += bm_popcount(z[w++])) {
-            if (!(bm_word_at(padded[0], 64 * w - ones) | bm_word_at(padded[1], ones)))
-                continue;
-            uint64_t node[2] = {64 * w - ones, ones};
-            for (uint64_t p = 64 * w; p < bm_min(64 * w + 64, count); node[bm_bit(z, p++)]++) {
-                const bool side = bm_bit(z, p);
-                if (bm_bit(padded[side], node[side]) && bm_bit_of(merger, &merger->b, start + p))
-                    BM_TRY(work->visit(work, &work->parts[part], readers,
-                                       (bm_point){{at.node[0] + node[0], at.node[1] + node[1]}},
-                                       error));
-            }
-        }
+        for (unsigned side = 0; side < 2; side++)
+            any |= bm_reader_may_have(&readers[side], bm_padded_set(merger->shape), at.node[side],
+                                      next.node[side] - at.node[side]);
+        if (any)
+            status = visit_stretch(work, &found, readers, at, next, error);
     }
-    return BM_OK;
+    work->parts[part] = found;
+    return status;
 }
 
 static bool continues(const bm_merger *merger, const bm_buffer *starts, uint64_t position)
@@ -121,7 +138,7 @@ static bm_status cut_isolated(const bm_merger *merger, findings *found, bm_reade
 {
     bm_point targets[BM_MAX_LETTERS];
     BM_TRY(bm_successors(merger, readers, at, targets, error));
-    for (uint64_t todo = node->labels & ~node->cut; todo; todo &= todo - 1) {
+    for (uint64_t todo = node->kept; todo; todo &= todo - 1) {
         const unsigned c = bm_lowest(todo);
         uint64_t onward[2] = {0};
         for (unsigned side = 0; side < 2; side++)
@@ -130,7 +147,7 @@ static bm_status cut_isolated(const bm_merger *merger, findings *found, bm_reade
                     bm_reader_labels(&readers[side], targets[c].node[side], &onward[side], error));
         if (onward[0] | onward[1])
             continue;
-        node->cut |= UINT64_C(1) << c;
+        node->kept ^= UINT64_C(1) << c;
         const uint64_t position = bm_position(targets[c]);
         BM_TRY(push(&found->lists[ISOLATED], &position, sizeof position, error));
     }
@@ -142,11 +159,9 @@ static bm_status read_padded(bm_reader *reader, uint64_t index, uint64_t *labels
                              uint64_t *balance, bm_error *error)
 {
     const bm_shape *shape = &reader->graph->shape;
-    bool marked = false;
-    BM_TRY(bm_reader_in_set(reader, bm_padded_set(shape), index, &marked, error));
     BM_TRY(bm_reader_in_set(reader, bm_entry_set(shape), index, entry, error));
-    BM_TRY(bm_reader_labels(reader, index, labels, error));
-    *balance += marked ? bm_mix(index) : 1; /* 0 for the root */
+    BM_TRY(bm_reader_cover(reader, index, index + 1, error));
+    *labels = bm_reader_first_labels(reader, index); /* it has no others */
     for (uint64_t todo = *entry ? 0 : *labels; todo; todo &= todo - 1) {
         const unsigned c = bm_lowest(todo);
         *balance -= bm_mix(reader->graph->ends_in[c] + bm_reader_rank(reader, c, index));
@@ -171,11 +186,12 @@ static bm_status record_node(const survey *work, findings *found, bm_reader *rea
         node.entry = entry;
         next.node[side]++;
     } while (continues(merger, &merger->b, bm_position(next)));
-    node.labels = labels[0] | labels[1];
+    node.kept = node.labels = labels[0] | labels[1];
 
     if (node.entry && work->prune) {
-        BM_TRY(rival_labels(merger, readers, next, &node.cut, error));
-        node.cut &= node.labels;
+        uint64_t rivals = 0;
+        BM_TRY(rival_labels(merger, readers, next, &rivals, error));
+        node.kept &= ~rivals;
         if (readers[0].graph->shape.padding == BM_PADDING_ALL ||
             readers[1].graph->shape.padding == BM_PADDING_ALL)
             BM_TRY(cut_isolated(merger, found, readers, at, labels, &node, error));
@@ -190,15 +206,13 @@ static bm_status drop_node(const survey *work, findings *found, bm_reader *reade
 {
     (void)readers;
     const bm_merger *merger = work->merger;
-    const unsigned sigma = merger->shape->sigma;
     const uint64_t position = bm_position(at);
-    const bm_padded_node node =
-        bm_padded_load(work->records + found->next_record++ * bm_padded_bytes(sigma), sigma);
-    if (node.cut == node.labels && position > 0) {
+    const bm_padded_node node = bm_padding_tree_node(&work->tree, found->next_record++);
+    if (!node.kept && position > 0) {
         bm_clear_bit(merger->spare.words, position - merger->base);
         return BM_OK;
     }
-    for (uint64_t todo = node.cut; todo; todo &= todo - 1)
+    for (uint64_t todo = node.labels & ~node.kept; todo; todo &= todo - 1)
         BM_TRY(
             push(&found->lists[CUTS], &(bm_cut){position, bm_lowest(todo)}, sizeof(bm_cut), error));
     return BM_OK;
@@ -268,30 +282,38 @@ static bm_status drop_isolated(survey *work, bm_error *error)
     return BM_OK;
 }
 
+static bm_status plant_tree(survey *work, bm_error *error)
+{
+    bm_merger *merger = work->merger;
+    const unsigned sigma = merger->shape->sigma;
+    void *records = NULL;
+    uint64_t bytes = 0;
+    BM_TRY(join(work, RECORDS, &records, &bytes, error));
+    const bm_status status = bm_padding_tree_init(&work->tree, merger->kernel, sigma, records,
+                                                  bytes / bm_padded_bytes(sigma), error);
+    bm_free(records);
+    merger->padding_bytes += work->tree.bytes;
+    return bm_team_agree(merger->team, status, error);
+}
+
 static bm_status settle(survey *work, bm_cuts *cuts, bm_error *error)
 {
     bm_merger *merger = work->merger;
-    const bm_shape *shape = merger->shape;
     work->visit = record_node;
     BM_TRY(bm_merger_run(merger, merger->part_count, visit_part, work, error));
     BM_TRY(number_records(work, error));
-    uint64_t bytes = 0;
-    BM_TRY(join(work, RECORDS, (void **)&work->records, &bytes, error));
-    bool is_tree = false;
-    BM_TRY(bm_team_agree(merger->team,
-                         bm_padding_tree_walk(work->records, bytes / bm_padded_bytes(shape->sigma),
-                                              shape->sigma, shape->k - 2, work->prune, &is_tree,
-                                              &merger->padding_bytes, error),
-                         error));
-    if (!is_tree)
+    BM_TRY(plant_tree(work, error));
+    if (!bm_padding_tree_is_valid(&work->tree, merger->shape->k - 2))
         return bm_merger_blame(merger, 2, "the padding does not have k-1 levels", error);
 
     memcpy(merger->spare.words, merger->b.words, 8 * bm_words(merger->to - merger->base));
     if (!work->prune)
         return BM_OK;
+    bm_padding_tree_prune(&work->tree);
     work->visit = drop_node;
     BM_TRY(bm_merger_run(merger, merger->part_count, visit_part, work, error));
     BM_TRY(drop_isolated(work, error));
+    uint64_t bytes = 0;
     BM_TRY(join(work, CUTS, (void **)&cuts->list, &bytes, error));
     cuts->count = bytes / sizeof(bm_cut);
     return BM_OK;
@@ -312,6 +334,6 @@ bm_status bm_settle_padding(bm_merger *merger, bool prune, bm_cuts *cuts, bm_err
         for (unsigned which = 0; which < LISTS; which++)
             bm_free(work.parts[part].lists[which].bytes);
     bm_free(work.parts);
-    bm_free(work.records);
+    bm_padding_tree_release(&work.tree);
     return status;
 }

@@ -104,38 +104,59 @@ typedef struct {
     char path[PATH_MAX];
 } output_address;
 
+/*
+ * An NFS client writes a whole page back if it has that page cached, or could read it, which would
+ * undo another rank's bytes at a seam. So every rank writes through a descriptor that cannot read,
+ * and the leader first forgets the pages that it wrote in laying the file out.
+ */
+static bm_status open_shared(const bm_output *output, bm_team *team, bm_graph *graph, int *fd,
+                             bm_error *error)
+{
+    output_address address = {0};
+    if (team->rank == 0) {
+        memcpy(address.offsets, graph->file_offset, sizeof address.offsets);
+        (void)snprintf(address.path, sizeof address.path, "%s", output->path);
+        if (team->neighbours < team->size) {
+            (void)fdatasync(output->fd);
+            (void)posix_fadvise(output->fd, 0, 0, POSIX_FADV_DONTNEED);
+        }
+    }
+    bm_team_broadcast(team, 0, &address, sizeof address);
+    memcpy(graph->file_offset, address.offsets, sizeof address.offsets);
+    *fd = open(address.path, O_WRONLY | O_CLOEXEC);
+    return *fd >= 0
+               ? BM_OK
+               : bm_fail_errno(error, "%s: not every rank can write it, as on a shared file system",
+                               address.path);
+}
+
+static bm_status close_shared(const pair_merge *work, int fd, bm_status status, bm_error *error)
+{
+    const char *name = work->emitter.graph->name;
+    if (status == BM_OK && work->pair->durable && fsync(fd) != 0 && errno != EINVAL)
+        status = bm_fail_errno(error, "%s: cannot write", name);
+    if (fd >= 0 && close(fd) != 0 && status == BM_OK)
+        status = bm_fail_errno(error, "%s: cannot write", name);
+    return bm_team_agree(work->merger.team, status, error);
+}
+
 static bm_status store_in_output(pair_merge *work, bm_error *error)
 {
     const bm_output *output = work->pair->output;
     bm_team *team = work->merger.team;
     bm_graph *graph = work->emitter.graph;
     const bool leads = bm_team_rank(team) == 0;
-    output_address address = {0};
     bm_status status = leads ? bm_graph_file_create(graph, output, &work->container, error) : BM_OK;
     BM_TRY(bm_team_agree(team, status, error));
-    if (leads) {
-        memcpy(address.offsets, graph->file_offset, sizeof address.offsets);
-        (void)snprintf(address.path, sizeof address.path, "%s", output->path);
-    }
-    bm_team_broadcast(team, 0, &address, sizeof address);
-    memcpy(graph->file_offset, address.offsets, sizeof address.offsets);
-    const int fd = leads ? output->fd : open(address.path, O_WRONLY | O_CLOEXEC);
-    if (fd < 0)
-        status =
-            bm_fail_errno(error, "%s: a rank cannot open it; is its folder shared", address.path);
-    status = bm_team_agree(team, status, error);
+    int fd = output->fd;
+    if (team)
+        status = bm_team_agree(team, open_shared(output, team, graph, &fd, error), error);
     work->step->seconds.write += bm_lap(&work->mark);
 
     if (status == BM_OK)
         status = bm_emit_store(&work->emitter, fd, work->pair->durable, error);
     work->step->seconds.emit += bm_lap(&work->mark);
-    if (!leads && fd >= 0) {
-        if (status == BM_OK && work->pair->durable && fsync(fd) != 0 && errno != EINVAL)
-            status = bm_fail_errno(error, "%s: cannot write", graph->name);
-        if (close(fd) != 0 && status == BM_OK)
-            status = bm_fail_errno(error, "%s: cannot write", graph->name);
-    }
-    BM_TRY(bm_team_agree(team, status, error));
+    BM_TRY(team ? close_shared(work, fd, status, error) : status);
     status = leads ? bm_container_seal(&work->container, output, error) : BM_OK;
     work->step->seconds.write += bm_lap(&work->mark);
     return bm_team_agree(team, status, error);

@@ -65,11 +65,11 @@ static bm_status apply_in_part(void *state, uint64_t part, unsigned worker, bm_e
     uint64_t end = 0;
     bm_splits_touching(pass->list, pass->count, from, to, &first, &end);
 
-    /* Backwards, so that each split cuts what is left of its parent in two. */
-    uint64_t resting_from = to;
-    for (uint64_t i = end; i-- > first;) {
+    uint64_t rested = from;
+    for (uint64_t i = first; i < end; i++) {
         const bm_split *split = &pass->list[i];
-        write_block(merger->z.words, base, split->parent, split->start, from, to);
+        if (i == first || bm_position(split[-1].parent) != bm_position(split->parent))
+            write_block(merger->z.words, base, split->parent, split->start, from, to);
         write_block(merger->z.words, base, split->start, split->end, from, to);
         const uint64_t start = bm_position(split->start);
         if (start < from || start >= to)
@@ -78,11 +78,11 @@ static bm_status apply_in_part(void *state, uint64_t part, unsigned worker, bm_e
         if (merger->lcs.bytes)
             merger->lcs.bytes[start - base] = (uint8_t)(pass->h - 1);
         if (merger->lcs.in_file && i % LCS_SPLITS == 0) {
-            bm_spill_rest(&merger->lcs, start - base, resting_from - base);
-            resting_from = start;
+            bm_spill_rest(&merger->lcs, rested - base, start - base);
+            rested = start;
         }
     }
-    bm_spill_rest(&merger->lcs, from - base, resting_from - base);
+    bm_spill_rest(&merger->lcs, rested - base, to - base);
     return BM_OK;
 }
 
