@@ -11,7 +11,7 @@ from typing import Callable
 
 from harness.inputs import Inputs
 from harness.process import Command, Timing, expect_equal, fresh_folder, say, spell, timed
-from harness.table import SKIPPED, Json, Row
+from harness.table import SKIPPED, Json, Row, cell
 
 OURS = "bossmerge"
 MUGGLI = "Muggli et al. (reimplementation)"
@@ -89,8 +89,8 @@ class Bench:
     def finish(self, job: Job) -> Row:
         row = job.summary(self.study).stamp()
         row.command = " && ".join(map(self.portable, job.commands))
-        say(f"  {job.case}, {job.method}{'' if row.x != row.x else f', {row.x:g}'}: "
-            f"{row.wall_s:.3f} s")
+        names = filter(None, (job.case, job.method, cell(job.x)))
+        say(f"  {', '.join(names)}: {row.wall_s:.3f} s")
         job.check(self.scratch, row)
         return row
 

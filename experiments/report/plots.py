@@ -57,9 +57,11 @@ def time_bars(axes: Axes, rows: list[Row], column: str, title: str, log: bool = 
     bars = axes.barh([row.method.replace(" (", "\n(") for row in rows], medians, xerr=errors,
                      color=colors, height=0.65)
     axes.bar_label(bars, [number(median) for median in medians], padding=3)
+    longest = max(row.seconds(column)[2] for row in rows)
+    limits = [min(medians) / 3, 4 * longest] if log else [0, 1.25 * longest]
     if log:
-        logarithmic(axes, "x", [min(medians) / 3, max(medians) * 4])
-    axes.set_xlim(min(medians) / 3 if log else 0, max(medians) * (4 if log else 1.4))
+        logarithmic(axes, "x", limits)
+    axes.set_xlim(limits)
     axes.invert_yaxis()
     axes.set(title=title, xlabel=SECONDS[column] + (" (log scale)" if log else ""))
 

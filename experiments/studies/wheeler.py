@@ -69,7 +69,7 @@ def merge_job(bench: Bench, method: str, states: int) -> Job:
 def methods(bench: Bench) -> None:
     """refinement and 2-SAT on longer and longer paths"""
     scale = bench.inputs.scale
-    small = [scale.sat_states // 4, scale.sat_states // 2, scale.sat_states]
+    small = [scale.sat_states // 10, 3 * scale.sat_states // 10, scale.sat_states]
     large = [scale.path_states // 10, scale.path_states]
     bench.measure([*(merge_job(bench, TWO_SAT, states) for states in small),
                    *(merge_job(bench, REFINE, states) for states in (small[-1], *large))])
