@@ -27,7 +27,7 @@ function(help_to_roff result command help)
   string(REGEX REPLACE "\n          +" "  " options "${options}")
   string(REGEX REPLACE "\n +((\\\\-., )?[^ \n]+( [^ \n]+)?) +([^\n]*)" "\n.TP\n.B \\1\n\\4"
          options "${options}")
-  set(${result} ".SS ${command}\n.B ${usage}\n.PP\n${about}${options}\n.PP\n.EX\n${example}.EE\n"
+  set(${result} ".SS ${command}\n.B ${usage}\n.PP\n${about}${options}\n.PP\nExample:\n.EX\n${example}.EE\n"
       PARENT_SCOPE)
 endfunction()
 

@@ -3,7 +3,8 @@
 #include "base/context.h"
 #include "base/memory.h"
 
-#define SPELL_LANES 64
+#define SPELL_LANES  64
+#define USUAL_ROUNDS 3
 
 static uint64_t cell_count(const bm_index *index)
 {
@@ -13,11 +14,11 @@ static uint64_t cell_count(const bm_index *index)
 static void number_letters(bm_index *index)
 {
     memset(index->symbols, BM_NO_SYMBOL, sizeof index->symbols);
-    for (uint8_t symbol = 0; symbol < index->shape.sigma; symbol++) {
+    for (unsigned symbol = 0; symbol < index->shape.sigma; symbol++) {
         const unsigned char letter = (unsigned char)index->shape.letters[symbol];
-        index->symbols[letter] = symbol;
+        index->symbols[letter] = (uint8_t)symbol;
         if (letter >= 'A' && letter <= 'Z')
-            index->symbols[letter - 'A' + 'a'] = symbol;
+            index->symbols[letter - 'A' + 'a'] = (uint8_t)symbol;
     }
     if (strcmp(index->shape.letters, BM_DNA_LETTERS) == 0)
         index->symbols['U'] = index->symbols['u'] = index->symbols['T'];
@@ -96,11 +97,13 @@ bm_status bm_index_build(const bm_graph *graph, unsigned threads, bm_index *inde
     return BM_OK;
 }
 
+/* A binary search. It nearly always takes the same few rounds, so that no branch is missed. */
 static inline uint64_t source_cell(const bm_index *index, uint64_t node)
 {
     uint64_t at = index->sources[node / 64];
-    for (uint64_t left = index->sources[node / 64 + 1] - at + 1; left > 1; left -= left / 2)
-        at += index->cells[at + left / 2].target <= node ? left / 2 : 0;
+    uint64_t left = index->sources[node / 64 + 1] - at + 1;
+    for (unsigned round = 0; round < USUAL_ROUNDS || left > 1; round++, left -= left / 2)
+        at += left / 2 & -(uint64_t)(index->cells[at + left / 2].target <= node);
     return at;
 }
 
@@ -114,7 +117,7 @@ static inline uint64_t source_in(const bm_index *index, uint64_t at, uint64_t no
 
 uint64_t bm_index_back(const bm_index *index, uint64_t node, unsigned *symbol)
 {
-    return source_in(index, source_cell(index, node), node, symbol);
+    return node ? source_in(index, source_cell(index, node), node, symbol) : 0;
 }
 
 /* Moves each node back one step, and writes the letter that it ended in. */
@@ -127,13 +130,16 @@ static void spell_column(const bm_index *index, uint64_t *nodes, uint64_t count,
         __builtin_prefetch(index->cells + (sample[0] + sample[1]) / 2);
         __builtin_prefetch(index->cells + sample[1]);
     }
+    uint64_t cells[SPELL_LANES];
+    for (uint64_t i = 0; i < count; i++)
+        cells[i] = source_cell(index, nodes[i]);
     for (uint64_t i = 0; i < count; i++) {
         if (!nodes[i]) {
             column[i * length] = '$';
             continue;
         }
         unsigned symbol = 0;
-        nodes[i] = source_in(index, source_cell(index, nodes[i]), nodes[i], &symbol);
+        nodes[i] = source_in(index, cells[i], nodes[i], &symbol);
         column[i * length] = index->shape.letters[symbol];
         __builtin_prefetch(index->sources + nodes[i] / 64);
     }

@@ -101,7 +101,7 @@ static inline uint64_t bm_index_leaving(const bm_index *index, uint64_t word)
     return nodes;
 }
 
-/* The source of the first edge into `node`, which is not the root, and that edge's symbol. */
+/* The source of the first edge into `node`, and that edge's symbol. The root stays put. */
 uint64_t bm_index_back(const bm_index *index, uint64_t node, unsigned *symbol);
 
 /*

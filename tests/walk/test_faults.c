@@ -1,6 +1,10 @@
-/* Walks over graphs that lack a strand, and callbacks that fail. */
+/* Walks over graphs that lack a strand, and with callbacks and allocations that fail. */
+#include "build/import_api.h"
+#include "graph/census.h"
+#include "graph/navigation_api.h"
 #include "support/reference.h"
 #include "support/suite.h"
+#include "walk/dump.h"
 #include "walk/strands.h"
 #include "walk/walk_api.h"
 
@@ -90,4 +94,71 @@ static void a_failing_callback_ends_the_work(void)
     bm_graph_free(graph);
 }
 
-SUITE(TEST(only_closed_graphs_pass), TEST(a_failing_callback_ends_the_work))
+static _Atomic int64_t allocations_left = -1; /* the one that takes it to 0 fails */
+
+void *__real_calloc(size_t count, size_t size);
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return --allocations_left == 0 ? NULL : __real_calloc(count, size);
+}
+
+static bm_status take_link(const bm_link *link, void *user, bm_error *error)
+{
+    (void)link;
+    return count_down(user, error);
+}
+
+static bm_status take_text(const char *text, uint64_t size, bm_error *error)
+{
+    return text[size - 1] == '\n' ? BM_OK : bm_fail(error, BM_ERROR_IO, "half a line");
+}
+
+static bm_status use_every_way(const bm_graph *graph, bm_sequences *reads)
+{
+    bm_census census;
+    const bm_status status = bm_census_take(graph, &census, &test_error);
+    bm_census_release(&census);
+    BM_TRY(status);
+    bm_navigator *navigator = NULL;
+    BM_TRY(bm_navigator_create(graph, &threaded, &navigator, &test_error));
+    bm_navigator_free(navigator);
+    const bm_query_options query = {.answer = take_answer, .user = &(int){1000}};
+    const bm_unitig_options listing = {6, true, 1, take_unitig, take_link, &(int){1000}};
+    BM_TRY(bm_query(graph, reads, &query, &threaded, &test_error));
+    BM_TRY(bm_unitigs(graph, &listing, &threaded, &test_error));
+    return bm_dump(graph, BM_DUMP_KMERS, NULL, take_text, &test_error);
+}
+
+/* Under the sanitisers this also shows that nothing leaks. */
+static void each_allocation_may_fail(void)
+{
+    const char *dbg = source_path("tests/data/varimerge/flagged-dollar/merged.dbg");
+    const char *fasta = source_path("tests/data/varimerge/flagged-dollar/a.fa");
+    const bm_import_options options = {
+        source_path("tests/data/varimerge/flagged-dollar/merged_colors.sd_vector"), .lcs = true};
+    for (int64_t failing = 1;; failing++) {
+        test_describe("allocation %lld", (long long)failing);
+        bm_graph *graph = NULL;
+        bm_sequences *reads = NULL;
+        MUST(bm_sequences_open(fasta, &reads, &test_error));
+        allocations_left = failing;
+        bm_status status =
+            bm_import_varimerge(dbg, &options, &(bm_context){1}, &graph, &test_error);
+        if (status == BM_OK)
+            status = use_every_way(graph, reads);
+        const bool all_granted = allocations_left > 0;
+        allocations_left = -1;
+        bm_sequences_free(reads);
+        bm_graph_free(graph);
+        if (all_granted) {
+            MUST(status);
+            REQUIRE(failing > 100);
+            return;
+        }
+        MUST_FAIL(status, BM_ERROR_MEMORY, "out of memory");
+    }
+}
+
+SUITE(TEST(only_closed_graphs_pass), TEST(a_failing_callback_ends_the_work),
+      TEST(each_allocation_may_fail))
