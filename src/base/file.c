@@ -15,6 +15,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#define UNFINISHED_PATTERN ".????????????.partial"
+#define MAX_LINKS          40 /* as many as Linux follows */
+
 bm_status bm_read_at(int fd, const char *name, void *data, uint64_t size, uint64_t offset,
                      bm_error *error)
 {
@@ -87,15 +90,41 @@ static char *folder_of(const char *path)
     return length ? bm_format("%.*s", length > 1 ? length - 1 : 1, path) : bm_format(".");
 }
 
+/* How the names of a target's unfinished files start: with as much of its own as leaves room. */
+static int unfinished_prefix_length(const char *target)
+{
+    const int folder = folder_length(target);
+    int length = (int)strnlen(target + folder, NAME_MAX - strlen(UNFINISHED_PATTERN));
+    while (length > 0 && (target[folder + length] & 0xc0) == 0x80) /* inside a UTF-8 character */
+        length--;
+    return folder + length;
+}
+
+/* A rename would replace a link and not the file that it points to, which may not exist yet. */
+static char *follow_links(const char *path)
+{
+    char *current = bm_format("%s", path);
+    for (unsigned links = 0; current && links < MAX_LINKS; links++) {
+        char next[PATH_MAX];
+        const ssize_t length = readlink(current, next, sizeof next);
+        if (length <= 0)
+            break;
+        char *followed = bm_format("%.*s%.*s", next[0] == '/' ? 0 : folder_length(current), current,
+                                   (int)length, next);
+        bm_free(current);
+        current = followed;
+    }
+    return current;
+}
+
 /* Creates output->path beside output->target. */
 static bm_status create_unfinished(bm_output *output, bm_error *error)
 {
     uint64_t unique = (uint64_t)getpid();
     if (getrandom(&unique, sizeof unique, 0) < 0)
         unique = unique << 32 ^ (uintptr_t)output;
-    const int folder = folder_length(output->target);
-    char *path = bm_format("%.*s%.100s.%012llx.partial", folder, output->target,
-                           output->target + folder, (unsigned long long)(unique << 16 >> 16));
+    char *path = bm_format("%.*s.%012llx.partial", unfinished_prefix_length(output->target),
+                           output->target, (unsigned long long)(unique << 16 >> 16));
     if (!path)
         return bm_fail_memory(error);
     replace_unfinished(NULL, path); /* first, so that no signal finds it unlisted */
@@ -115,6 +144,8 @@ bm_status bm_output_open(bm_output *output, const char *target, bm_error *error)
     *output = (bm_output){0};
     if (!*target)
         return bm_fail(error, BM_ERROR_USAGE, "the output's name is empty");
+    if (strcmp(target, "-") == 0)
+        return bm_fail(error, BM_ERROR_USAGE, "the output must be a file, not standard output (-)");
     struct stat old;
     const bool exists = stat(target, &old) == 0;
     if ((!exists && errno != ENOENT) || (exists && access(target, W_OK) != 0))
@@ -122,12 +153,7 @@ bm_status bm_output_open(bm_output *output, const char *target, bm_error *error)
     if (exists && !S_ISREG(old.st_mode))
         return bm_fail(error, BM_ERROR_IO, "%s: cannot write: it is %s", target,
                        S_ISDIR(old.st_mode) ? "a folder" : "not a regular file");
-    /* A rename would replace a link and not the file that it points to. */
-    struct stat link;
-    char resolved[PATH_MAX];
-    if (exists && lstat(target, &link) == 0 && S_ISLNK(link.st_mode) && realpath(target, resolved))
-        target = resolved;
-    output->target = bm_format("%s", target);
+    output->target = follow_links(target);
     const bm_status status =
         output->target ? create_unfinished(output, error) : bm_fail_memory(error);
     if (status != BM_OK)
@@ -200,11 +226,36 @@ void bm_remove_matching(const char *prefix, const char *pattern)
 
 void bm_output_remove_leftovers(const char *target)
 {
-    bm_remove_matching(target, ".????????????.partial");
+    char *prefix = follow_links(target);
+    if (prefix) {
+        prefix[unfinished_prefix_length(prefix)] = '\0';
+        bm_remove_matching(prefix, UNFINISHED_PATTERN);
+    }
+    bm_free(prefix);
+}
+
+static bool same_inode(const char *a, const char *b)
+{
+    struct stat x;
+    struct stat y;
+    return stat(a, &x) == 0 && stat(b, &y) == 0 && x.st_dev == y.st_dev && x.st_ino == y.st_ino;
+}
+
+bool bm_same_file(const char *a, const char *b)
+{
+    char folders[2][PATH_MAX];
+    (void)snprintf(folders[0], PATH_MAX, "%.*s.", folder_length(a), a);
+    (void)snprintf(folders[1], PATH_MAX, "%.*s.", folder_length(b), b);
+    return same_inode(a, b) || (strcmp(a + folder_length(a), b + folder_length(b)) == 0 &&
+                                same_inode(folders[0], folders[1]));
 }
 
 bm_status bm_scratch_open(const char *folder, int *fd, bm_error *error)
 {
+    *fd = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (*fd >= 0)
+        return BM_OK;
+    /* NFS and Lustre have no files without a name. */
     bm_output scratch = {.target = bm_format("%s/bossmerge-scratch", folder)};
     const bm_status status =
         scratch.target ? create_unfinished(&scratch, error) : bm_fail_memory(error);

@@ -32,6 +32,9 @@ void bm_output_discard(bm_output *output);
 /* Deletes the unfinished files for `target` that killed processes have left. */
 void bm_output_remove_leftovers(const char *target);
 
+/* Whether two paths name one file, or would if it existed. */
+bool bm_same_file(const char *a, const char *b);
+
 /* Deletes the files whose path is `prefix` and then something that matches a shell pattern. */
 void bm_remove_matching(const char *prefix, const char *pattern);
 

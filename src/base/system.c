@@ -66,12 +66,14 @@ uint64_t bm_peak_rss(void)
 typedef struct {
     const char *controller; /* as /proc/self/cgroup spells it */
     const char *mount, *limit;
-    const char *unreclaimable; /* in memory.stat; the page cache does not count as used */
+    const char *throttle;          /* a lower limit, past which a process all but stops */
+    const char *anonymous, *tmpfs; /* in memory.stat; the page cache does not count as used */
 } cgroup_version;
 
 static const cgroup_version cgroup_versions[] = {
-    {"::", "sys/fs/cgroup", "memory.max", "anon "},
-    {":memory:", "sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss "},
+    {"::", "sys/fs/cgroup", "memory.max", "memory.high", "anon ", "shmem "},
+    {":memory:", "sys/fs/cgroup/memory", "memory.limit_in_bytes", NULL, "total_rss ",
+     "total_shmem "},
 };
 
 /* The tightest of a group and its ancestors: Slurm sets the limit on the job, above the task. */
@@ -82,9 +84,12 @@ static uint64_t cgroup_room(const char *root, const cgroup_version *version, cha
         *end = '\0';
         char folder[PATH_MAX + 64];
         (void)snprintf(folder, sizeof folder, "%s/%s%s", root, version->mount, group);
-        const uint64_t limit = read_number(folder, version->limit, "", UINT64_MAX);
+        uint64_t limit = read_number(folder, version->limit, "", UINT64_MAX);
+        if (version->throttle)
+            limit = bm_min(limit, read_number(folder, version->throttle, "", UINT64_MAX));
         if (limit < UINT64_C(1) << 62) {
-            const uint64_t used = read_number(folder, "memory.stat", version->unreclaimable, 0);
+            const uint64_t used = read_number(folder, "memory.stat", version->anonymous, 0) +
+                                  read_number(folder, "memory.stat", version->tmpfs, 0);
             room = bm_min(room, limit - bm_min(used, limit));
         }
     }
@@ -110,13 +115,20 @@ uint64_t bm_available_memory_under(const char *root)
     return room;
 }
 
+/* What an rlimit leaves, given the line of /proc/self/status that counts against it. */
+static uint64_t rlimit_room(struct rlimit limit, const char *usage)
+{
+    if (limit.rlim_cur == RLIM_INFINITY)
+        return UINT64_MAX;
+    return limit.rlim_cur - bm_min(read_number("/proc/self", "status", usage, 0), limit.rlim_cur);
+}
+
 uint64_t bm_available_memory(void)
 {
-    uint64_t room = bm_available_memory_under("");
-    struct rlimit limit;
-    if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
-        const uint64_t used = read_number("/proc/self", "status", "VmSize:", 0);
-        room = bm_min(room, limit.rlim_cur - bm_min(used, limit.rlim_cur));
-    }
-    return room;
+    struct rlimit space = {RLIM_INFINITY};
+    struct rlimit data = {RLIM_INFINITY};
+    (void)getrlimit(RLIMIT_AS, &space);
+    (void)getrlimit(RLIMIT_DATA, &data);
+    return bm_min(bm_available_memory_under(""),
+                  bm_min(rlimit_room(space, "VmSize:"), rlimit_room(data, "VmData:")));
 }

@@ -3,9 +3,12 @@
 
 #include "cluster/launch.h"
 
+#include <fcntl.h>
+#include <poll.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* commands.inc is generated from the names of the cmd_*.c files. */
 #define COMMAND(name) extern const cli_command name;
@@ -62,8 +65,11 @@ static bm_status find_command(cli_call *call, bm_error *error)
         call->count -= words;
         return BM_OK;
     }
+    if (is_group && !*second)
+        return bm_fail(error, BM_ERROR_USAGE, "%s needs a second word; see bossmerge --help",
+                       first);
     return bm_fail(error, BM_ERROR_USAGE, "unknown command '%s%s%s'; see bossmerge --help", first,
-                   is_group && *second ? " " : "", is_group ? second : "");
+                   is_group ? " " : "", is_group ? second : "");
 }
 
 static bool asks_for_help(const cli_call *call)
@@ -74,20 +80,64 @@ static bool asks_for_help(const cli_call *call)
     return false;
 }
 
-static void clean_up_and_die(int signal_number)
+/* `help merge` is `merge --help`. */
+static void move_help_last(cli_call *call)
 {
-    bm_remove_unfinished_files();
-    (void)signal(signal_number, SIG_DFL);
-    (void)raise(signal_number);
+    static char help[] = "--help";
+    if (strcmp(call->arguments[0], "help") != 0)
+        return;
+    memmove(call->arguments, call->arguments + 1, (call->count - 1) * sizeof *call->arguments);
+    call->arguments[call->count - 1] = help;
 }
 
-static void handle_signals(void)
+/* A file opened later would take the number of a closed stream, and then its messages too. */
+static void fill_closed_streams(void)
 {
-    static const int fatal[] = {SIGHUP,  SIGINT,  SIGQUIT, SIGTERM,
-                                SIGPIPE, SIGXCPU, SIGUSR1, SIGUSR2};
-    for (size_t i = 0; i < sizeof fatal / sizeof *fatal; i++)
-        if (signal(fatal[i], clean_up_and_die) == SIG_IGN) /* as under nohup */
-            (void)signal(fatal[i], SIG_IGN);
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0) /* the wrong way round, so that using it still fails */
+            (void)open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+}
+
+#define STOPPED_BY(name)                                                                           \
+    {                                                                                              \
+        name, "bossmerge: error: stopped by " #name "\n"                                           \
+    }
+
+/* A reader that has had enough, and a user's Ctrl-C, need no message. */
+static const struct {
+    int number;
+    const char *message;
+} fatal_signals[] = {
+    {SIGPIPE, ""},       {SIGINT, ""},        STOPPED_BY(SIGHUP),  STOPPED_BY(SIGQUIT),
+    STOPPED_BY(SIGTERM), STOPPED_BY(SIGALRM), STOPPED_BY(SIGXCPU), STOPPED_BY(SIGUSR1),
+    STOPPED_BY(SIGUSR2), STOPPED_BY(SIGBUS),
+};
+
+#define FATAL_SIGNAL_COUNT (sizeof fatal_signals / sizeof *fatal_signals)
+
+static volatile sig_atomic_t tells_of_signals;
+
+static void clean_up_and_die(int number)
+{
+    bm_remove_unfinished_files();
+    struct pollfd log = {STDERR_FILENO, POLLOUT}; /* a stalled one must not keep us alive */
+    for (size_t i = 0; tells_of_signals && i < FATAL_SIGNAL_COUNT; i++)
+        if (fatal_signals[i].number == number && poll(&log, 1, 0) == 1 && log.revents == POLLOUT)
+            (void)!write(STDERR_FILENO, fatal_signals[i].message, strlen(fatal_signals[i].message));
+    (void)signal(number, SIG_DFL);
+    (void)raise(number);
+    _exit(128 + number); /* the first process of a container is deaf to default actions */
+}
+
+static void handle_signals(const cli_call *call)
+{
+    tells_of_signals = cli_is_speaker(call);
+    const struct sigaction action = {.sa_handler = clean_up_and_die, .sa_flags = SA_NODEFER};
+    for (size_t i = 0; i < FATAL_SIGNAL_COUNT; i++) {
+        struct sigaction old;
+        if (sigaction(fatal_signals[i].number, NULL, &old) == 0 && old.sa_handler != SIG_IGN)
+            (void)sigaction(fatal_signals[i].number, &action, NULL); /* not under nohup */
+    }
     (void)signal(SIGXFSZ, SIG_IGN); /* a size limit is then a failed write, with a message */
     (void)atexit(bm_remove_unfinished_files); /* OpenMP exits if it cannot start a thread */
 }
@@ -109,15 +159,17 @@ int main(int argc, char **argv)
         print_overview(stderr);
         return EXIT_BAD_USAGE;
     }
+    fill_closed_streams();
+    move_help_last(&call);
     bm_error error = {0};
     bm_status status = find_command(&call, &error);
     if (status == BM_OK) {
         if (call.command->collective && !asks_for_help(&call))
             status = bm_launch_join(&call.context.team, &error);
-        handle_signals();
+        handle_signals(&call);
         if (status == BM_OK)
             status = call.command->run(&call, &error);
-    } else if (asks_for_help(&call) || strcmp(argv[1], "help") == 0) {
+    } else if (asks_for_help(&call)) {
         print_overview(stdout);
         status = BM_OK;
     } else if (strcmp(argv[1], "--version") == 0) {

@@ -152,6 +152,13 @@ static const cli_option *find(const cli_option *options, const char *argument, c
     return NULL;
 }
 
+static bool is_option(const cli_option *options, const char *argument)
+{
+    const char *value = NULL;
+    return argument[0] == '-' && argument[1] &&
+           (argument[1] == '-' || find(options, argument, &value));
+}
+
 /* Takes the option at arguments[*at], with its value. */
 static bm_status take_option(cli_call *call, const cli_option *options, size_t *at, bool *given,
                              bm_error *error)
@@ -162,14 +169,17 @@ static bm_status take_option(cli_call *call, const cli_option *options, size_t *
     if (!option)
         return bm_fail(error, BM_ERROR_USAGE, "unknown option '%s'; see bossmerge %s --help",
                        argument, call->command->name);
-    given[option - options] = true;
     char spelled[64];
     spell(option, argument[1] != '-', spelled);
+    /* If the last one won, the inputs of an earlier --list would be lost without a word. */
+    if (option->text && given[option - options])
+        return bm_fail(error, BM_ERROR_USAGE, "%s is given twice", spelled);
+    given[option - options] = true;
     if (option->flag) {
         *option->flag = true;
         return value ? bm_fail(error, BM_ERROR_USAGE, "%s takes no value", spelled) : BM_OK;
     }
-    if (!value && *at + 1 == call->count)
+    if (!value && (*at + 1 == call->count || is_option(options, call->arguments[*at + 1])))
         return bm_fail(error, BM_ERROR_USAGE, "%s needs a value: %s", spelled, option->value);
     return set_value(option, spelled, value ? value : call->arguments[++*at], error);
 }
@@ -243,7 +253,8 @@ bm_status cli_parse(cli_call *call, const cli_option *options, bm_error *error)
     }
     if (help) {
         print_help(call->command, all);
-        exit(fflush(stdout) == 0 ? EXIT_SUCCESS : EXIT_FAILURE);
+        BM_TRY(cli_check_output(error));
+        exit(EXIT_SUCCESS);
     }
     call->count = operands;
     BM_TRY(check_complete(call, all, given, error));

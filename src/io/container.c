@@ -13,6 +13,11 @@
 #define FORMAT_NAME_SIZE 32
 #define SEAL_NAME        "seal"
 
+/* Room for HDF5's own records at the start of a file; a graph's take under 5 KiB. */
+#define RECORDS_SIZE 8192
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "arrays are stored as they are held");
+
 /* ---- Calling HDF5 ---- */
 
 /* One caller at a time, with HDF5's error printing off and restored for a host program. */
@@ -24,7 +29,7 @@ static void *host_printer_state;
 static hid_t hdf5_enter(void)
 {
     (void)pthread_mutex_lock(&hdf5_lock);
-    (void)H5dont_atexit(); /* its exit handler crashes on a file whose close has failed */
+    (void)H5dont_atexit(); /* its exit handler prints a complaint after a damaged file */
     (void)H5Eget_auto2(H5E_DEFAULT, &host_printer, &host_printer_state);
     (void)H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
@@ -150,22 +155,55 @@ static bool describe(hid_t file, bm_container *container)
     return done;
 }
 
+/*
+ * HDF5 does not recover from a failed write: the file can never be closed. So it lays the file out
+ * in memory, where it touches nothing but its records, and we write those. Guarded by hdf5_lock.
+ */
+static unsigned char records[RECORDS_SIZE];
+
+static void *lend_records(void *old, size_t size, H5FD_file_image_op_t operation, void *user)
+{
+    (void)old, (void)operation, (void)user;
+    return size <= sizeof records ? records : NULL;
+}
+
+static herr_t keep_records(void *image, H5FD_file_image_op_t operation, void *user)
+{
+    (void)image, (void)operation, (void)user;
+    return 0;
+}
+
+static bool lay_out(bm_container *container, const char *path, hid_t access, hsize_t *size)
+{
+    H5FD_file_image_callbacks_t memory = {.image_realloc = lend_records,
+                                          .image_free = keep_records};
+    const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
+    /* The 1.8 layout is the oldest that keeps checksums of HDF5's own records. */
+    const bool ready = H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0 &&
+                       H5Pset_fapl_core(access, RECORDS_SIZE, false) >= 0 &&
+                       H5Pset_file_image_callbacks(access, &memory) >= 0 &&
+                       H5Pset_meta_block_size(access, RECORDS_SIZE) >= 0 &&
+                       H5Pset_small_data_block_size(access, 0) >= 0 &&
+                       H5Pset_obj_track_times(creation, false) >= 0;
+    const hid_t file = ready ? H5Fcreate(path, H5F_ACC_TRUNC, creation, access) : H5I_INVALID_HID;
+    drop(creation);
+    const bool done = file >= 0 && describe(file, container) && H5Fget_filesize(file, size) >= 0;
+    return file >= 0 && H5Fclose(file) >= 0 && done;
+}
+
 bm_status bm_container_create(bm_container *container, const bm_output *output, bm_error *error)
 {
     const hid_t access = hdf5_enter();
-    /* The 1.8 layout is the oldest that keeps checksums of HDF5's own records. */
-    (void)H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
-    const hid_t creation = H5Pcreate(H5P_FILE_CREATE);
-    (void)H5Pset_obj_track_times(creation, false);
-    errno = 0;
-    const hid_t file = H5Fcreate(output->path, H5F_ACC_TRUNC, creation, access);
-    bool done = file >= 0 && describe(file, container);
-    done = file >= 0 && H5Fclose(file) >= 0 && done;
-    const int cause = errno;
-    drop(creation);
+    hsize_t size = 0;
+    const bm_status status =
+        lay_out(container, output->path, access, &size)
+            ? bm_write_at(output->fd, output->target, records, sizeof records, 0, error)
+            : bm_fail(error, BM_ERROR_MEMORY, "%s: HDF5 cannot lay it out: out of memory",
+                      output->target);
     hdf5_leave(access);
-    errno = cause;
-    return done ? BM_OK : bm_fail_errno(error, "%s: cannot write", output->target);
+    if (status == BM_OK && ftruncate(output->fd, (off_t)size) != 0)
+        return bm_fail_errno(error, "%s: cannot write", output->target);
+    return status;
 }
 
 bm_status bm_container_seal(const bm_container *container, const bm_output *output, bm_error *error)
@@ -346,15 +384,25 @@ static bm_status check_signature(int fd, const char *path, const char *format, u
     return bm_fail(error, BM_ERROR_DATA, "%s: not a %s: %s", path, format, hint);
 }
 
+/* Whether what stopped HDF5 says nothing about the file, which must then not be called damaged. */
+static bool is_system_failure(int cause)
+{
+    return cause == EIO || cause == ENOMEM || cause == EMFILE || cause == ENFILE ||
+           cause == ESTALE || cause == ENOLCK;
+}
+
 static bm_status read_container(bm_container *container, int fd, const char *path, bm_error *error)
 {
     uint64_t size = 0;
     BM_TRY(check_signature(fd, path, container->format, &size, error));
     const hid_t access = hdf5_enter();
+    errno = 0;
     const hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
-    const bm_status status =
+    bm_status status =
         file < 0 ? bm_fail(error, BM_ERROR_DATA, "%s: the HDF5 file is truncated or damaged", path)
                  : read_description(file, path, size, container, error);
+    if (status != BM_OK && is_system_failure(errno))
+        status = bm_fail_errno(error, "%s: cannot read", path);
     drop(file);
     hdf5_leave(access);
     return status == BM_OK ? read_arrays(container, fd, path, error) : status;

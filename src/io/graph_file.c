@@ -175,6 +175,9 @@ static const char *read_shape(const bm_container *container, bm_shape *shape)
         arrays[COUNTS].count != blocks * bm_column_count(shape) ||
         arrays[CHECKSUMS].count != blocks * BM_SECTIONS)
         return "its number of nodes does not fit its datasets";
+    if (arrays[BM_FIRST].rows != shape->sigma || arrays[COUNTS].rows != blocks ||
+        arrays[CHECKSUMS].rows != blocks)
+        return "a matrix has the wrong number of rows";
     return NULL;
 }
 
