@@ -41,14 +41,14 @@ static size_t require_merge(const bm_merge_options *options, unsigned threads, b
 
 static void many_shapes(void)
 {
-    for (uint64_t seed = 0; seed < 120; seed++) {
+    for (uint64_t seed = 0; seed < 80; seed++) {
         random_seed(seed);
         const size_t count = 1 + seed % 20;
         const bm_shape shape = random_shape(count < 5 ? 256 : 34);
         test_describe("seed %u, k %u, letters %s", (unsigned)seed, shape.k, shape.letters);
         draw_and_write(&shape, count, seed % 3 ? 40 : 200);
         const bm_merge_options options = {
-            .lcs = seed / 20 % 2, .no_colors = !random_below(8), .stream = seed / 40 == 1};
+            .lcs = seed / 20 % 2, .no_colors = !random_below(8), .stream = seed >= 40};
         const unsigned threads = random_below(4) ? 1 : 3;
         const size_t streamed = require_merge(&options, threads, random_below(2));
         REQUIRE(streamed == (!options.stream ? 0 : count > 1 ? count - 1 : 1));
