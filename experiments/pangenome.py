@@ -50,6 +50,8 @@ def read_file(path: Path) -> bytes:
 def read_genome(path: Path) -> bytes:
     """Return the A, C, G and T of all records of a FASTA file, joined."""
     text = read_file(path)
+    if text.startswith((b"\xff\xfe", b"\xfe\xff")):
+        raise ValueError("the text is UTF-16; save it as ASCII or UTF-8")
     lines = [line for line in text.removeprefix(b"\xef\xbb\xbf").splitlines()
              if line.strip() and not line.startswith(b";")]
     if not lines or not lines[0].startswith(b">"):

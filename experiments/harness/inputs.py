@@ -55,7 +55,7 @@ class Inputs:
         self.program = program
         self.cache = cache / scale.name
         self.scale = scale
-        self.digests: dict[Path, str] = {}  # of the cached graphs that this run has read
+        self.graph_folders: set[Path] = set()
 
     def folder(self, name: str, fill: Callable[[Path], object]) -> Path:
         """Return a cached folder. One that an interrupted run left half full is made again."""
@@ -104,23 +104,25 @@ class Inputs:
         """Return the graph that one `bossmerge build` makes of files of one folder."""
         first, last = sequences[0], sequences[-1]
         name = first.stem if len(sequences) == 1 else f"{first.stem}+{len(sequences)}+{last.stem}"
-        path = first.parent / "".join(["graphs", *options]) / f"{name}.h5"
-        if not self.is_readable(path):
-            path.parent.mkdir(exist_ok=True)
+        path = self.graph_folder(first.parent / "".join(["graphs", *options])) / f"{name}.h5"
+        if not path.exists():
             run([self.program, "build", "-q", *options, "-o", path, *sequences])
         return path
 
     def graphs(self, sequences: list[Path], *options: str) -> list[Path]:
         return [self.graph([path], *options) for path in sequences]
 
-    def is_readable(self, graph: Path) -> bool:
-        """Tell whether a graph is cached, in a format that this program reads."""
-        if graph not in self.digests and graph.exists():
+    def graph_folder(self, folder: Path) -> Path:
+        """Return a folder of cached graphs, emptied if this program does not read their format."""
+        if folder not in self.graph_folders:
+            self.graph_folders.add(folder)
+            folder.mkdir(exist_ok=True)
             try:
-                self.digests[graph] = self.info(graph)["digest"]
+                for graph in sorted(folder.glob("*.h5"))[:1]:
+                    self.info(graph)
             except Failure:
-                return False
-        return graph in self.digests
+                fresh_folder(folder)
+        return folder
 
     def info(self, graph: Path) -> Json:
         facts: Json = json.loads(run([self.program, "info", "--json", graph]).stdout)
@@ -128,8 +130,7 @@ class Inputs:
 
     def digest(self, sequences: list[Path], *options: str) -> str:
         """Return the digest of a direct build, which every merge must reproduce."""
-        graph = self.graph(sequences, *options)
-        return self.digests.get(graph) or str(self.info(graph)["digest"])
+        return str(self.info(self.graph(sequences, *options))["digest"])
 
 
 def unpack_genomes(folder: Path) -> None:

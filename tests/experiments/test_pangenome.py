@@ -51,6 +51,7 @@ class PangenomeTest(ProgramTest):
 
     def test_refuses_what_is_no_genome(self):
         for content, cause in ((b"ACGT\n", "not FASTA"), (b">a\nNN\n", "no A, C, G or T"),
+                               (">a\nACGT\n".encode("utf-16"), "UTF-16"),
                                (gzip.compress(b">a\nACGT\n")[:-6], "ended before")):
             done = self.generate(self.write("bad.fa", content), "-n2")
             self.assertEqual(done.returncode, 1)
