@@ -21,7 +21,7 @@ static tree_files files;
 /* Allocations and writes of the library, of which number `failing` fails. */
 static _Atomic uint64_t calls;
 static uint64_t failing;
-static bool losing_writes;
+static bool losing_writes, lost_a_write;
 
 void *__real_calloc(size_t count, size_t size);
 ssize_t __real_pwrite(int fd, const void *data, size_t size, off_t offset);
@@ -33,8 +33,10 @@ void *__wrap_calloc(size_t count, size_t size)
 
 ssize_t __wrap_pwrite(int fd, const void *data, size_t size, off_t offset)
 {
-    if (losing_writes)
+    if (losing_writes) {
+        lost_a_write = true;
         return (ssize_t)size;
+    }
     if (++calls != failing)
         return __real_pwrite(fd, data, size, offset);
     errno = ENOSPC;
@@ -183,13 +185,17 @@ static void writes_lost_between_machines(void)
 {
     random_seed(1);
     const bm_shape shape = reference_shape(12, BM_DNA_LETTERS, true, BM_PADDING_MINIMAL);
-    tree_files_draw(&files, folder, &shape, 2, 3000);
+    test_describe("lost writes, rank %u of %u", team->rank, team->size);
+    do /* until every rank has blocks to write */
+        tree_files_draw(&files, folder, &shape, 2, 3000);
+    while (files.source.count < 8);
     if (leads())
         tree_files_write(&files);
     team->neighbours = 1;
     losing_writes = team->rank == 1;
     const bm_status status = merge(&(request){.context = {.threads = 1, .team = team}}, NULL);
     losing_writes = false;
+    REQUIRE(lost_a_write == (team->rank == 1));
     MUST_FAIL(status, BM_ERROR_IO, "did not keep");
     wait_for_all();
     REQUIRE(count_files(files.output, "*") == 0);
