@@ -7,6 +7,7 @@
 #include "merge/team.h"
 
 #include <mpi.h>
+#include <signal.h>
 
 #ifdef BM_SANITIZE
 #include <sanitizer/lsan_interface.h>
@@ -250,7 +251,11 @@ void bm_launch_leave(bm_team *team)
 {
     if (!team)
         return;
-    /* A launcher kills all ranks when one fails, so the message must be out first. */
+    /*
+     * A launcher signals all ranks when one exits with a failure. The message must be out first,
+     * and that signal must not add another.
+     */
+    (void)signal(SIGTERM, SIG_IGN);
     MPI_Barrier(communicator_of(team));
     bm_team_free(team);
     end_mpi();

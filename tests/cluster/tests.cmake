@@ -17,7 +17,8 @@ set(mpi_environment
     OMPI_MCA_btl=self,vader
     OMPI_MCA_btl_vader_single_copy_mechanism=none
     OMPI_MCA_oob_tcp_if_include=lo
-    PMIX_MCA_ptl_base_if_include=lo)
+    PMIX_MCA_ptl_base_if_include=lo
+    LSAN_OPTIONS=print_suppressions=0:suppressions=${CMAKE_CURRENT_LIST_DIR}/mpi_leaks.txt)
 
 add_executable(cluster_ranks cluster/ranks.c)
 target_link_libraries(cluster_ranks PRIVATE test_support)
