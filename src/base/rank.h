@@ -1,4 +1,4 @@
-/* Rank and select over a bit array that someone else owns, in an eighth of its space. */
+/* Rank and select over a bit array that someone else owns, in a seventh of its space. */
 #ifndef BM_BASE_RANK_H
 #define BM_BASE_RANK_H
 
@@ -10,7 +10,8 @@
 typedef struct {
     const uint64_t *bits;
     uint64_t length, ones;
-    uint64_t *ones_before; /* per BM_RANK_SPAN bits */
+    uint64_t *ones_before;    /* per BM_RANK_SPAN bits */
+    const uint64_t *hints[2]; /* for select, by value; in the same allocation */
 } bm_rank;
 
 BM_MUST_USE bm_status bm_rank_init(bm_rank *rank, const uint64_t *bits, uint64_t length,

@@ -36,11 +36,11 @@ static void the_lowest_failed_task_is_reported(void)
 
 static void rank_and_select_agree_with_counting(void)
 {
-    static const uint64_t lengths[] = {0, 1, 63, 64, 511, 512, 513, 4096, 5000};
+    static const uint64_t lengths[] = {0, 1, 63, 64, 511, 512, 513, 4096, 4097, 8192, 20000};
     for (size_t i = 0; i < 4 * COUNT_OF(lengths); i++) {
         const uint64_t length = lengths[i / 4];
         const uint64_t per_thousand = (uint64_t[]){0, 1, 500, 1000}[i % 4];
-        uint64_t bits[80] = {0};
+        uint64_t bits[320] = {0};
         for (uint64_t at = 0; at < length; at++)
             if (random_below(1000) < per_thousand)
                 bm_set_bit(bits, at);
