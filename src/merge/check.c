@@ -54,7 +54,10 @@ static bm_status check_classes_differ(const bm_graph *graph, bm_error *error)
 
 bm_status bm_graph_check(const bm_graph *graph, const bm_context *context, bm_error *error)
 {
-    const bm_pair pair = {.inputs = {graph},
+    /* Only with all padding does a merge look for padded paths to a node that has no k-mer. */
+    bm_graph suspect = *graph;
+    suspect.shape.padding = BM_PADDING_ALL;
+    const bm_pair pair = {.inputs = {&suspect},
                           .lcs = graph->has_lcs,
                           .colors = graph->colors.count,
                           .padding = graph->shape.padding};

@@ -1,6 +1,8 @@
 /*
  * Builds a graph, edits it and writes it with good checksums. What bm_graph_check then accepts must
  * be a de Bruijn graph, and what a merge gives must have the k-mers and colours of its inputs.
+ * Run it with -detect_leaks=0, or HDF5's caches set off a search after most inputs. The search at
+ * exit still happens.
  */
 #include "base/memory.h"
 #include "graph/writer.h"

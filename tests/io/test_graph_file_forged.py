@@ -223,6 +223,11 @@ class ImpossibleGraphs(Refusals):
         self.graph.attributes["padding_all"] = 0
         self.require_only_unusual("padding is not minimal")
 
+    def test_padding_that_leads_to_no_kmer(self):
+        self.ok("build", "-k", 6, "--padding", "all", "-o", "all.h5", self.fasta("a.fa", "ACGTA"))
+        self.graph = Graph.decode(Stored(Stored.read(self.folder / "all.h5"), padding_all=0))
+        self.require_only_unusual("padding is not minimal")
+
     def test_a_wrong_lcs_value_is_not_passed_on(self):
         self.use("lcs")
         self.graph.lcs[5] ^= 1
