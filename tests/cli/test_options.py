@@ -122,7 +122,7 @@ class Outputs(ProgramTest):
     def test_so_are_a_report_and_a_work_folder(self):
         self.write("file", "")
         for command in self.WRITERS[:2]:
-            self.refused(*command, "-o", "x.h5", "--report", "absent/r.json", saying="absent/r.json")
+            self.refused(*command, "-o", "x.h5", "--report", "absent/r", saying="absent/r")
             self.refused(*command, "-o", "x.h5", "--work-dir", "file", saying="not a folder")
 
 
