@@ -48,21 +48,6 @@ file(RELATIVE_PATH pc_include_dir ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_F
 configure_file(${packaging}/bossmerge.pc.in bossmerge.pc @ONLY)
 write_basic_package_version_file(bossmerge-config-version.cmake COMPATIBILITY SameMajorVersion)
 
-set(public_header ${PROJECT_SOURCE_DIR}/src/bossmerge.h)
-# Until the *_api.h files are folded into bossmerge.h; then this block can go.
-file(GLOB api_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/*/*_api.h)
-if(api_headers)
-  set(whole "")
-  foreach(header ${public_header} ${api_headers})
-    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
-    file(READ ${header} text)
-    string(REGEX REPLACE "#include \"[^\n]*\n" "" text "${text}")
-    string(APPEND whole "${text}")
-  endforeach()
-  set(public_header ${PROJECT_BINARY_DIR}/public/bossmerge.h)
-  file(WRITE ${public_header} "${whole}")
-endif()
-
 install(TARGETS bossmerge)
 install(TARGETS bossmerge_shared bossmerge_static EXPORT bossmerge
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
@@ -70,7 +55,7 @@ install(EXPORT bossmerge NAMESPACE bossmerge:: FILE bossmerge-config.cmake
         DESTINATION ${package_dir})
 install(FILES ${PROJECT_BINARY_DIR}/bossmerge-config-version.cmake DESTINATION ${package_dir})
 install(FILES ${PROJECT_BINARY_DIR}/bossmerge.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
-install(FILES ${public_header} TYPE INCLUDE)
+install(FILES ${PROJECT_SOURCE_DIR}/src/bossmerge.h TYPE INCLUDE)
 install(FILES ${packaging}/completion.bash RENAME bossmerge
         DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES LICENSE RENAME copyright TYPE DOC)

@@ -28,12 +28,13 @@ static char *map_on_huge_pages(size_t size, header *origin)
         mmap(NULL, origin->mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (origin->start == MAP_FAILED)
         return NULL;
-    char *aligned = (char *)origin->start + (-(uintptr_t)origin->start & (HUGE_PAGE - 1));
+    /* The header lies before the huge pages, which the threads that use them are first to touch. */
+    char *aligned = (char *)origin->start + HUGE_PAGE - (uintptr_t)origin->start % HUGE_PAGE;
 #ifdef MADV_HUGEPAGE
     /* A last huge page is worth its waste only if half of it is used. */
     (void)madvise(aligned, (size + HUGE_PAGE / 2) & ~(HUGE_PAGE - 1), MADV_HUGEPAGE);
 #endif
-    return aligned;
+    return aligned - HEADER_SIZE;
 }
 
 void *bm_alloc(uint64_t count, size_t item_size)

@@ -1,5 +1,5 @@
 /* A build is a merge tree whose leaves are made from sequence files. */
-#include "build/build_api.h"
+#include "bossmerge.h"
 
 #include "base/context.h"
 #include "base/file.h"
@@ -8,7 +8,6 @@
 #include "build/pipeline.h"
 #include "graph/assemble.h"
 #include "io/decompress.h"
-#include "io/input_api.h"
 #include "merge/pile.h"
 #include "merge/team.h"
 

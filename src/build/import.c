@@ -92,7 +92,7 @@ static bm_status find_class(importing *import, uint64_t count, uint32_t *class_i
         const bm_class_entry *entry = bm_class_map_find(&import->by_hash, hash);
         if (!entry->pair) {
             *class_id = (uint32_t)import->colors.classes;
-            BM_TRY(bm_class_map_add(&import->by_hash, hash, 0, error));
+            BM_TRY(bm_class_map_add(&import->by_hash, hash, *class_id, error));
             return bm_colors_add_class(&import->colors, import->list, count, error);
         }
         *class_id = (uint32_t)entry->number;

@@ -2,7 +2,7 @@
 #ifndef BM_BUILD_IMPORT_H
 #define BM_BUILD_IMPORT_H
 
-#include "build/import_api.h"
+#include "bossmerge.h"
 #include "io/varimerge.h"
 
 /* As bm_import_varimerge. `matrix`, which may be NULL, takes the place of options->colors. */

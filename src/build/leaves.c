@@ -2,8 +2,8 @@
 
 #include "base/context.h"
 #include "base/memory.h"
+#include "bossmerge.h"
 #include "io/decompress.h"
-#include "io/input_api.h"
 #include "merge/team.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef BM_BUILD_RECIPE_H
 #define BM_BUILD_RECIPE_H
 
-#include "build/build_api.h"
+#include "bossmerge.h"
 #include "graph/graph.h"
 
 #define BM_NO_SYMBOL 0xff

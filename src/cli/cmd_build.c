@@ -1,7 +1,7 @@
 #include "cli/cli.h"
 
 #include "base/context.h"
-#include "build/build_api.h"
+#include "bossmerge.h"
 #include "cli/inputs.h"
 #include "cli/report.h"
 
@@ -83,7 +83,7 @@ static bm_status run(cli_call *call, bm_error *error)
     bm_build_summary summary;
     bm_output report_file = {0};
     bm_report *report = NULL;
-    bm_status status = cli_report_open(call, r.report, r.output, &report_file, error);
+    bm_status status = cli_report_open(call, &inputs, r.report, r.output, &report_file, error);
     if (status == BM_OK)
         status = bm_build_files(inputs.items, inputs.count, r.output, &r.options, &call->context,
                                 &summary, r.report ? &report : NULL, error);

@@ -2,7 +2,7 @@
 
 #include "base/context.h"
 #include "base/memory.h"
-#include "build/import_api.h"
+#include "bossmerge.h"
 #include "io/graph_file.h"
 #include "io/text.h"
 

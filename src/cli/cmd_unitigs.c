@@ -1,6 +1,6 @@
 #include "cli/cli.h"
 
-#include "walk/walk_api.h"
+#include "bossmerge.h"
 
 #include <inttypes.h>
 #include <string.h>

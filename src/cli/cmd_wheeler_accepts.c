@@ -1,6 +1,6 @@
 #include "cli/cli.h"
 
-#include "graph/automaton_api.h"
+#include "bossmerge.h"
 
 static bm_status run(cli_call *call, bm_error *error)
 {

@@ -1,6 +1,6 @@
 #include "cli/cli.h"
 
-#include "graph/automaton_api.h"
+#include "bossmerge.h"
 
 #include <inttypes.h>
 

@@ -1,7 +1,7 @@
 #include "cli/inputs.h"
 
 #include "base/memory.h"
-#include "io/input_api.h"
+#include "bossmerge.h"
 #include "merge/team.h"
 
 static bm_status gather(const cli_call *call, const char *list_path, cli_inputs *inputs,
@@ -26,7 +26,7 @@ static bm_status gather(const cli_call *call, const char *list_path, cli_inputs 
 bm_status cli_gather_inputs(const cli_call *call, const char *list_path, cli_inputs *inputs,
                             bm_error *error)
 {
-    *inputs = (cli_inputs){.from_list = list_path != NULL};
+    *inputs = (cli_inputs){.list_path = list_path};
     const bm_status status =
         bm_team_agree(bm_team_of(&call->context), gather(call, list_path, inputs, error), error);
     if (status != BM_OK)
@@ -36,7 +36,7 @@ bm_status cli_gather_inputs(const cli_call *call, const char *list_path, cli_inp
 
 void cli_inputs_release(cli_inputs *inputs)
 {
-    if (inputs->from_list)
+    if (inputs->list_path)
         bm_list_free(inputs->items);
     else
         bm_free(inputs->items);

@@ -6,8 +6,8 @@
 
 typedef struct {
     bm_input *items;
-    size_t count; /* at least 1 */
-    bool from_list;
+    size_t count;          /* at least 1 */
+    const char *list_path; /* that they came from, or NULL */
 } cli_inputs;
 
 /* `list_path` is NULL without --list. Collective: all ranks fail if one does. */

@@ -6,16 +6,29 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-bm_status cli_report_open(const cli_call *call, const char *path, const char *graph_path,
-                          bm_output *file, bm_error *error)
+static bm_status open_apart(const cli_inputs *inputs, const char *path, const char *graph_path,
+                            bm_output *file, bm_error *error)
+{
+    if (bm_same_file(path, graph_path))
+        return bm_fail(error, BM_ERROR_USAGE, "%s cannot be both the output and the report", path);
+    bool is_input = inputs->list_path && bm_same_file(path, inputs->list_path);
+    for (size_t i = 0; i < inputs->count && !is_input; i++)
+        is_input = bm_same_file(path, inputs->items[i].path);
+    if (is_input)
+        return bm_fail(error, BM_ERROR_USAGE, "%s cannot be both an input and the report", path);
+    bm_output_remove_leftovers(path); /* of the attempts before a requeue */
+    return bm_output_open(file, path, error);
+}
+
+bm_status cli_report_open(const cli_call *call, const cli_inputs *inputs, const char *path,
+                          const char *graph_path, bm_output *file, bm_error *error)
 {
     *file = (bm_output){0};
     if (!path)
         return BM_OK;
-    if (strcmp(path, graph_path) == 0)
-        return bm_fail(error, BM_ERROR_USAGE, "%s cannot be both the output and the report", path);
-    return bm_team_agree(bm_team_of(&call->context),
-                         cli_is_speaker(call) ? bm_output_open(file, path, error) : BM_OK, error);
+    return bm_team_agree(
+        bm_team_of(&call->context),
+        cli_is_speaker(call) ? open_apart(inputs, path, graph_path, file, error) : BM_OK, error);
 }
 
 static void put_step(FILE *out, const bm_merge_step *step)

@@ -3,11 +3,12 @@
 #define BM_CLI_REPORT_H
 
 #include "base/file.h"
-#include "cli/cli.h"
+#include "cli/inputs.h"
 
 /* Collective. Opens the file before the work starts; does nothing if `path` is NULL. */
-BM_MUST_USE bm_status cli_report_open(const cli_call *call, const char *path,
-                                      const char *graph_path, bm_output *file, bm_error *error);
+BM_MUST_USE bm_status cli_report_open(const cli_call *call, const cli_inputs *inputs,
+                                      const char *path, const char *graph_path, bm_output *file,
+                                      bm_error *error);
 
 /* Writes and commits an open report file; does nothing to one that is not open. */
 BM_MUST_USE bm_status cli_report_write(bm_output *file, const bm_report *report, bm_error *error);

@@ -6,7 +6,7 @@
 #ifndef BM_GRAPH_AUTOMATON_H
 #define BM_GRAPH_AUTOMATON_H
 
-#include "graph/automaton_api.h"
+#include "bossmerge.h"
 #include "graph/automaton_names.h"
 #include "graph/automaton_wavelet.h"
 

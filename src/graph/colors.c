@@ -87,26 +87,32 @@ static void add_to_bitmap(uint32_t *bitmap, const bm_colors *part, uint64_t clas
     }
 }
 
-bm_status bm_colors_add_union(bm_colors *colors, const bm_colors *const parts[2],
-                              const uint32_t classes[2], bm_error *error)
+uint64_t bm_colors_union_length(const bm_colors *colors, const bm_colors *const parts[2],
+                                const uint32_t classes[2])
 {
     uint64_t count = 0;
     for (unsigned side = 0; side < 2; side++)
         count += classes[side] == BM_NO_CLASS ? 0 : class_size(parts[side], classes[side]);
-    uint32_t *stored = NULL;
-    BM_TRY(new_class(colors, count, &stored, error));
+    return bm_min(count, bm_colors_bitmap_words(colors));
+}
+
+void bm_colors_put_union(const bm_colors *colors, uint64_t class_id,
+                         const bm_colors *const parts[2], const uint32_t classes[2])
+{
+    const uint64_t start = bm_colors_class_start(colors, class_id);
+    const bool as_bitmap = colors->class_ends[class_id] - start == bm_colors_bitmap_words(colors);
+    uint32_t *stored = colors->members + start;
     for (unsigned side = 0; side < 2; side++) {
         const uint64_t shift = side ? parts[0]->count : 0;
         if (classes[side] == BM_NO_CLASS)
             continue;
-        if (count >= bm_colors_bitmap_words(colors)) {
+        if (as_bitmap) {
             add_to_bitmap(stored, parts[side], classes[side], shift);
             continue;
         }
         for (uint64_t left = bm_colors_list(parts[side], classes[side], stored); left; left--)
             *stored++ += (uint32_t)shift;
     }
-    return BM_OK;
 }
 
 uint64_t bm_colors_list(const bm_colors *colors, uint64_t class_id, uint32_t *list)

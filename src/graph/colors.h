@@ -48,13 +48,17 @@ BM_MUST_USE bm_status bm_colors_add_name(bm_colors *colors, const char *name, bm
 BM_MUST_USE bm_status bm_colors_add_class(bm_colors *colors, const uint32_t *list, uint64_t count,
                                           bm_error *error);
 
-/* Stands for the empty set in bm_colors_add_union. */
+/* Stands for the empty set in a union. */
 #define BM_NO_CLASS UINT32_MAX
 
-/* Appends the union of a class of each of two tables, with the second's colours after the first's.
+/*
+ * The union of a class of each of two tables, with the second's colours after the first's: the
+ * words that it takes in `colors`, and writing it to a zeroed class of that length.
  */
-BM_MUST_USE bm_status bm_colors_add_union(bm_colors *colors, const bm_colors *const parts[2],
-                                          const uint32_t classes[2], bm_error *error);
+uint64_t bm_colors_union_length(const bm_colors *colors, const bm_colors *const parts[2],
+                                const uint32_t classes[2]);
+void bm_colors_put_union(const bm_colors *colors, uint64_t class_id,
+                         const bm_colors *const parts[2], const uint32_t classes[2]);
 
 /* Writes a class's colours, ascending, to `list`, which has room for all. Returns their number. */
 uint64_t bm_colors_list(const bm_colors *colors, uint64_t class_id, uint32_t *list);

@@ -22,8 +22,6 @@
 #include "graph/colors.h"
 #include "kernels/bits.h"
 
-#include <stdatomic.h>
-
 /* Fixed by the file format. The tests also build the library with tiny blocks, to reach seams. */
 #ifndef BM_BLOCK_NODES
 #define BM_BLOCK_NODES UINT64_C(65536)

@@ -1,5 +1,5 @@
 /* BOSS navigation, with the variable orders of Boucher, Bowe, Gagie, Puglisi and Sadakane. */
-#include "graph/navigation_api.h"
+#include "bossmerge.h"
 
 #include "base/context.h"
 #include "base/memory.h"

@@ -1,5 +1,5 @@
 /* Lists of input files. */
-#include "io/input_api.h"
+#include "bossmerge.h"
 
 #include "base/memory.h"
 #include "io/decompress.h"

@@ -1,5 +1,5 @@
 /* FASTA, FASTQ and the segments of GFA, read through a window, so that a line may be any length. */
-#include "io/input_api.h"
+#include "bossmerge.h"
 
 #include "base/memory.h"
 #include "io/decompress.h"

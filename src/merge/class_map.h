@@ -1,36 +1,33 @@
-/* Numbers the pairs of input classes that occur, by first appearance: they are the output's
- * classes. */
+/* A hash table from non-zero 64-bit keys, such as pairs of classes, to numbers. */
 #ifndef BM_MERGE_CLASS_MAP_H
 #define BM_MERGE_CLASS_MAP_H
 
 #include "base/error.h"
 #include "base/hash.h"
 
-/* Each graph's class number plus one, or 0 if it lacks the k-mer; never 0 for both. */
-static inline uint64_t bm_class_pair(uint32_t in_g0, uint32_t in_g1)
-{
-    return (uint64_t)in_g1 << 32 | in_g0;
-}
-
 typedef struct {
-    uint64_t pair;
-    uint64_t number; /* in a slot, its class; in `order`, the k-mer where it first appears */
+    uint64_t pair, number;
 } bm_class_entry;
 
 typedef struct {
     bm_class_entry
         *slots; /* open addressing; frequent pairs come early and so get their own slot */
     unsigned shift;
-    bm_class_entry *order;
-    uint64_t count, capacity;
+    uint64_t count;
 } bm_class_map;
 
 BM_MUST_USE bm_status bm_class_map_init(bm_class_map *map, bm_error *error);
+BM_MUST_USE bm_status bm_class_map_reserve(bm_class_map *map, uint64_t count, bm_error *error);
 void bm_class_map_release(bm_class_map *map);
 
 static inline uint64_t bm_class_map_home(const bm_class_map *map, uint64_t pair)
 {
     return pair * UINT64_C(0x9e3779b97f4a7c15) >> map->shift;
+}
+
+static inline void bm_class_map_prefetch(const bm_class_map *map, uint64_t pair)
+{
+    __builtin_prefetch(&map->slots[bm_class_map_home(map, pair)]);
 }
 
 /* The pair's slot, or the empty one where it would go. */
@@ -43,11 +40,7 @@ static inline bm_class_entry *bm_class_map_find(const bm_class_map *map, uint64_
 }
 
 /* Adds a pair that is not there yet. */
-BM_MUST_USE bm_status bm_class_map_add(bm_class_map *map, uint64_t pair, uint64_t kmer,
+BM_MUST_USE bm_status bm_class_map_add(bm_class_map *map, uint64_t pair, uint64_t number,
                                        bm_error *error);
-
-/* Adds the `order` entries of other maps, in the order of their k-mers. Overwrites them. */
-BM_MUST_USE bm_status bm_class_map_absorb(bm_class_map *map, bm_class_entry *entries,
-                                          uint64_t count, bm_error *error);
 
 #endif

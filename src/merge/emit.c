@@ -50,8 +50,9 @@ static bm_status find_bounds(bm_emitter *emitter, const bm_shape *shape, const c
     const uint64_t count = emitter->end_block - emitter->first_block;
     emitter->bounds = BM_NEW(bm_point, count + 1);
     emitter->threads = BM_NEW(bm_emit_thread, merger->threads);
+    emitter->sightings = BM_NEW(bm_sightings, merger->threads);
     BM_TRY(bm_team_agree(merger->team,
-                         emitter->bounds && emitter->threads
+                         emitter->bounds && emitter->threads && emitter->sightings
                              ? bm_graph_create(shape, nodes, name, &emitter->graph, error)
                              : bm_fail_memory(error),
                          error));
@@ -94,7 +95,12 @@ static bm_status survey_block(const bm_emitter *emitter, bm_emit_thread *own, ui
 {
     BM_TRY(bm_overlay_make(&own->merged, bounds[0], bounds[1], true, error));
     bm_block_count(&own->merged.block, emitter->graph, index);
-    return emitter->colors ? bm_recolor_survey(&own->colors, index, bounds[0], error) : BM_OK;
+    if (!emitter->colors)
+        return BM_OK;
+    bm_sightings *seen = &emitter->sightings[own - emitter->threads];
+    if (!seen->alone[0])
+        BM_TRY(bm_sightings_init(seen, emitter->merger, error));
+    return bm_recolor_survey(&own->colors, seen, index, bounds[0], error);
 }
 
 static bm_status store_block(const bm_emitter *emitter, bm_emit_thread *own, uint64_t index,
@@ -144,78 +150,14 @@ static bm_status share_rows(const bm_emitter *emitter, void *table, uint64_t row
     return BM_OK;
 }
 
-/* ---- Colour classes ---- */
-
-static bm_status join_threads_classes(bm_emitter *emitter, bm_error *error)
-{
-    const unsigned threads = emitter->merger->threads;
-    uint64_t count = 0;
-    for (unsigned t = 0; t < threads; t++)
-        count += emitter->threads[t].colors.seen.count;
-    if (count && count == emitter->threads[0].colors.seen.count) {
-        emitter->classes = emitter->threads[0].colors.seen;
-        emitter->threads[0].colors.seen = (bm_class_map){0};
-        return BM_OK;
-    }
-    BM_TRY(bm_class_map_init(&emitter->classes, error));
-    bm_class_entry *entries = BM_NEW(bm_class_entry, count);
-    if (!entries)
-        return bm_fail_memory(error);
-    for (uint64_t t = 0, filled = 0; t < threads; t++) {
-        bm_class_map *seen = &emitter->threads[t].colors.seen;
-        if (seen->count)
-            memcpy(entries + filled, seen->order, seen->count * sizeof *entries);
-        filled += seen->count;
-        bm_class_map_release(seen);
-    }
-    const bm_status status = bm_class_map_absorb(&emitter->classes, entries, count, error);
-    bm_free(entries);
-    return status;
-}
-
-static bm_status join_ranks_classes(bm_emitter *emitter, bm_error *error)
-{
-    bm_team *team = emitter->merger->team;
-    bm_class_map *map = &emitter->classes;
-    void *entries = NULL;
-    uint64_t bytes = 0;
-    BM_TRY(bm_team_concatenate(team, map->order, map->count * sizeof *map->order, &entries, &bytes,
-                               error));
-    bm_class_map_release(map);
-    bm_status status = bm_class_map_init(map, error);
-    if (status == BM_OK)
-        status = bm_class_map_absorb(map, entries, bytes / sizeof(bm_class_entry), error);
-    bm_free(entries);
-    return status;
-}
-
-static bm_status make_color_table(const bm_emitter *emitter, bm_error *error)
-{
-    const bm_colors *const parts[2] = {&bm_input_of(emitter->merger, 0)->colors,
-                                       &bm_input_of(emitter->merger, 1)->colors};
-    bm_colors *colors = &emitter->graph->colors;
-    if (bm_team_rank(emitter->merger->team) > 0) { /* needs only the width of a class number */
-        colors->classes = emitter->classes.count;
-        return BM_OK;
-    }
-    for (unsigned side = 0; side < 2; side++)
-        for (uint64_t color = 0; color < parts[side]->count; color++)
-            BM_TRY(bm_colors_add_name(colors, bm_colors_name(parts[side], color), error));
-    for (uint64_t i = 0; i < emitter->classes.count; i++) {
-        const uint64_t pair = emitter->classes.order[i].pair;
-        const uint32_t classes[2] = {(uint32_t)pair - 1, (uint32_t)(pair >> 32) - 1};
-        BM_TRY(bm_colors_add_union(colors, parts, classes, error));
-    }
-    return BM_OK;
-}
-
 static bm_status settle_colors(bm_emitter *emitter, bm_error *error)
 {
-    bm_team *team = emitter->merger->team;
-    BM_TRY(bm_team_agree(team, join_threads_classes(emitter, error), error));
-    if (team)
-        BM_TRY(join_ranks_classes(emitter, error));
-    return make_color_table(emitter, error);
+    const bm_merger *merger = emitter->merger;
+    BM_TRY(bm_classes_number(&emitter->classes, merger, emitter->sightings, error));
+    if (bm_team_rank(merger->team) == 0)
+        return bm_classes_make_table(&emitter->classes, merger, &emitter->graph->colors, error);
+    emitter->graph->colors.classes = emitter->classes.count; /* for the width of a class number */
+    return BM_OK;
 }
 
 bm_status bm_emit_survey(bm_emitter *emitter, const bm_shape *shape, const char *name,
@@ -256,8 +198,11 @@ void bm_emitter_release(bm_emitter *emitter)
         bm_recolor_release(&emitter->threads[t].colors);
         bm_writer_release(&emitter->threads[t].writer);
     }
+    for (unsigned t = 0; emitter->sightings && t < emitter->merger->threads; t++)
+        bm_sightings_release(&emitter->sightings[t]);
+    bm_free(emitter->sightings);
     bm_free(emitter->threads);
     bm_free(emitter->bounds);
-    bm_class_map_release(&emitter->classes);
+    bm_class_numbers_release(&emitter->classes);
     bm_graph_free(emitter->graph);
 }

@@ -18,7 +18,8 @@ typedef struct {
     bm_graph *graph; /* the output: its directory on all ranks, its colours on rank 0 */
     uint64_t first_block, end_block; /* this rank's */
     bm_point *bounds;                /* where they start, and the last ends */
-    bm_class_map classes;
+    bm_sightings *sightings;         /* per thread */
+    bm_class_numbers classes;
     bm_emit_thread *threads;
 } bm_emitter;
 

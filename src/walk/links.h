@@ -4,7 +4,7 @@
 
 #include "base/error.h"
 #include "base/hash.h"
-#include "walk/walk_api.h"
+#include "bossmerge.h"
 
 typedef struct {
     bm_digest head, tail;

@@ -1,5 +1,5 @@
 /* Records are read into batches, a long one in overlapping parts, and answered in order. */
-#include "walk/walk_api.h"
+#include "bossmerge.h"
 
 #include "base/context.h"
 #include "base/memory.h"

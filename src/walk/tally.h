@@ -2,9 +2,9 @@
 #ifndef BM_WALK_TALLY_H
 #define BM_WALK_TALLY_H
 
+#include "bossmerge.h"
 #include "graph/colors.h"
 #include "kernels/bits.h"
-#include "walk/walk_api.h"
 
 typedef struct {
     const bm_colors *colors;

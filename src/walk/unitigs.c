@@ -1,5 +1,5 @@
 /* Unitigs are the paths without a branch, less those that repeat another on the other strand. */
-#include "walk/walk_api.h"
+#include "bossmerge.h"
 
 #include "base/context.h"
 #include "graph/order.h"

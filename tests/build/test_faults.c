@@ -1,6 +1,5 @@
 /* Fails allocations and writes in turn. Under the sanitisers this also shows that nothing leaks. */
-#include "build/build_api.h"
-#include "io/input_api.h"
+#include "bossmerge.h"
 #include "support/suite.h"
 
 #include <dirent.h>

@@ -1,6 +1,6 @@
 /* Seeded builds against the naive reference, over every option. */
 #include "base/memory.h"
-#include "build/build_api.h"
+#include "bossmerge.h"
 #include "support/samples.h"
 #include "support/suite.h"
 

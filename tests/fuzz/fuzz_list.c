@@ -1,5 +1,5 @@
 /* Any bytes give well-formed entries, or are refused in a line that names the list. */
-#include "io/input_api.h"
+#include "bossmerge.h"
 #include "support/suite.h"
 
 #include <stdlib.h>

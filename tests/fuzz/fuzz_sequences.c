@@ -1,6 +1,6 @@
 /* Any bytes give the same records whole and in pieces, or are refused both ways, in one line. */
 #include "base/hash.h"
-#include "io/input_api.h"
+#include "bossmerge.h"
 #include "support/suite.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Navigation at every order, against substring search in the strings that made the graph. */
-#include "graph/navigation_api.h"
+#include "bossmerge.h"
 #include "graph/order.h"
 #include "support/reference.h"
 #include "support/suite.h"

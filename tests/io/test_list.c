@@ -1,6 +1,6 @@
 /* Lists of files, and the text reader under them. */
 #include "base/memory.h"
-#include "io/input_api.h"
+#include "bossmerge.h"
 #include "io/text.h"
 #include "support/suite.h"
 

@@ -1,5 +1,5 @@
 /* The sequence reader, whose window is 300 bytes in this build. */
-#include "io/input_api.h"
+#include "bossmerge.h"
 #include "support/suite.h"
 
 #include <bzlib.h>

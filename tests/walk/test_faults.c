@@ -1,12 +1,10 @@
 /* Walks over graphs that lack a strand, and with callbacks and allocations that fail. */
-#include "build/import_api.h"
+#include "bossmerge.h"
 #include "graph/census.h"
-#include "graph/navigation_api.h"
 #include "support/reference.h"
 #include "support/suite.h"
 #include "walk/dump.h"
 #include "walk/strands.h"
-#include "walk/walk_api.h"
 
 #define LONG_LENGTH 3000
 

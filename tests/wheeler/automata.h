@@ -2,7 +2,7 @@
 #ifndef TESTS_WHEELER_AUTOMATA_H
 #define TESTS_WHEELER_AUTOMATA_H
 
-#include "graph/automaton_api.h"
+#include "bossmerge.h"
 #include "support/suite.h"
 
 /* REQUIRE for code that also runs outside a suite. */

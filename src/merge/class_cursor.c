@@ -1,0 +1,67 @@
+#include "merge/class_cursor.h"
+
+bm_status bm_class_cursor_seek(bm_class_cursor *cursor, bm_reader *reader, unsigned symbol,
+                               uint64_t node, bm_error *error)
+{
+    const uint64_t count = node % BM_BLOCK_NODES;
+    const uint64_t from = node - count;
+    *cursor = (bm_class_cursor){reader, symbol, node / BM_BLOCK_NODES, 0};
+    if (!reader->graph->colors.class_width || !count)
+        return BM_OK;
+    uint64_t edges[BM_BLOCK_WORDS];
+    uint64_t padded[BM_BLOCK_WORDS] = {0};
+    BM_TRY(bm_reader_cover(reader, from, node, error));
+    bm_bits_append(edges, 0, bm_reader_plane(reader, symbol), from - reader->window.base, count);
+    BM_TRY(bm_reader_add_set(reader, symbol, from, count, edges, error));
+    BM_TRY(bm_reader_add_set(reader, bm_padded_set(&reader->graph->shape), from, count, padded,
+                             error));
+    for (uint64_t w = 0; w < bm_words(count); w++)
+        cursor->passed += bm_popcount(edges[w] & ~padded[w]);
+    return BM_OK;
+}
+
+static void unpack(uint32_t *restrict classes, const uint64_t *restrict packed, uint64_t first,
+                   uint64_t count, unsigned width)
+{
+    const uint64_t mask = bm_mask(width);
+    uint64_t i = 0;
+    for (uint64_t at = first * width; 2 * width <= BM_PEEK_BITS && i + 1 < count;
+         i += 2, at += 2 * (uint64_t)width) {
+        const uint64_t two = bm_peek(packed, at);
+        classes[i] = (uint32_t)(two & mask);
+        classes[i + 1] = (uint32_t)(two >> width & mask);
+    }
+    for (; i < count; i++)
+        classes[i] = (uint32_t)bm_packed_get(packed, first + i, width);
+}
+
+bm_status bm_class_cursor_take(bm_class_cursor *cursor, uint64_t count, uint32_t *classes,
+                               bm_error *error)
+{
+    const bm_graph *graph = cursor->reader->graph;
+    const unsigned width = graph->colors.class_width;
+    if (!width)
+        memset(classes, 0, count * sizeof *classes);
+    while (width && count) {
+        if (cursor->block == graph->blocks)
+            return bm_fail_graph(error, graph, "%s", "it has more k-mers than class numbers");
+        const uint64_t here =
+            bm_count_in(graph, cursor->block, bm_kmer_column(&graph->shape, cursor->symbol));
+        if (cursor->passed >= here) {
+            cursor->block++;
+            cursor->passed = 0;
+            continue;
+        }
+        uint64_t first = cursor->passed;
+        for (unsigned c = 0; c < cursor->symbol; c++)
+            first += bm_count_in(graph, cursor->block, bm_kmer_column(&graph->shape, c));
+        const void *packed = NULL;
+        BM_TRY(bm_reader_section(cursor->reader, BM_CLASSES, cursor->block, &packed, error));
+        const uint64_t taken = bm_min(count, here - cursor->passed);
+        unpack(classes, packed, first, taken, width);
+        cursor->passed += taken;
+        classes += taken;
+        count -= taken;
+    }
+    return BM_OK;
+}
