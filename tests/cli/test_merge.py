@@ -118,6 +118,12 @@ class Merge(ProgramTest):
         self.assertGreaterEqual(report["working_bits_per_node"], 4)
         self.assertGreater(report["peak_rss_bytes"], report["working_bytes"])
 
+    def test_the_report_replaces_no_graph(self):
+        self.write("list", "a.h5\nb.h5\n")
+        for report in "./out.h5", "./b.h5", "list":
+            self.refused("merge", "-o", "out.h5", "--report", report, "--list", "list",
+                         saying="report", status=2)
+
 
 if __name__ == "__main__":
     unittest.main()
