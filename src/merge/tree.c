@@ -141,9 +141,22 @@ static bm_status run_tree(tree_run *run, bm_error *error)
     if (run->checkpointing && !run->tree->no_resume)
         BM_TRY(find_checkpoints(run, error));
     mark_needed(run);
-    BM_TRY(run->team ? bm_tree_run_waves(run, error)
-                     : bm_tree_make(run, root_of(run), NULL, NULL, error));
-    if (run->checkpointing && bm_team_rank(run->team) == 0)
+    return run->team ? bm_tree_run_waves(run, error)
+                     : bm_tree_make(run, root_of(run), NULL, NULL, error);
+}
+
+/* Comes after all else that can fail, so that a run that fails leaves no output. */
+static bm_status commit_output(tree_run *run, bm_report *report, bm_error *error)
+{
+    const bool leads = bm_team_rank(run->team) == 0;
+    const double started = bm_now();
+    const bm_status status = leads ? bm_output_commit(&run->output, true, error) : BM_OK;
+    BM_TRY(bm_team_agree(run->team, status, error));
+    if (report)
+        count_writing(&report->seconds,
+                      report->step_count ? &report->steps[report->step_count - 1] : NULL,
+                      bm_now() - started);
+    if (run->checkpointing && leads)
         bm_checkpoint_remove_all(&run->store);
     return BM_OK;
 }
@@ -157,12 +170,15 @@ bm_status bm_tree_merge(const bm_tree *tree, const char *output, const bm_contex
     const double waited = run.team ? run.team->waited : 0;
     bm_report *made = NULL;
     bm_status status = run_tree(&run, error);
-    run.seconds.total = bm_now() - started;
     run.seconds.wait = run.team ? run.team->waited - waited : 0;
     if (status == BM_OK && report)
         status = write_report(&run, &made, error);
+    if (status == BM_OK)
+        status = commit_output(&run, made, error);
     if (status != BM_OK)
         bm_report_free(made);
+    else if (made)
+        made->seconds.total = bm_now() - started;
     if (report)
         *report = status == BM_OK ? made : NULL;
     bm_output_discard(&run.output);

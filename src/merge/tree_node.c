@@ -202,22 +202,18 @@ bm_status bm_tree_make(tree_run *run, size_t node, bm_team *group, bm_graph **gr
     status = bm_team_agree(group, status, error);
     if (status == BM_OK)
         status = fill(run, node, group, output, graph, error);
-    double mark = bm_now();
+    const double written = bm_now();
     if (status == BM_OK && is_root && group && group->neighbours < group->size)
         status = read_back_output(run, error);
-    if (status == BM_OK && output && leads) {
-        /* A checkpoint needs no sync: if a crash tears it, its checksums say so. */
-        status = bm_output_commit(output, is_root, error);
-        const double seconds = bm_lap(&mark);
-        run->seconds.write += seconds;
-        run->nodes[node].step.seconds.write += seconds;
-        run->nodes[node].step.seconds.total += seconds;
-    }
+    /* A checkpoint needs no sync: if a crash tears it, its checksums say so. */
+    if (status == BM_OK && checkpoint.path)
+        status = bm_output_commit(&checkpoint, false, error);
+    count_writing(&run->seconds, &run->nodes[node].step, bm_now() - written);
     bm_output_discard(&checkpoint);
     if (status != BM_OK || !leads)
         return status;
     run->nodes[node].done = true;
-    for (unsigned side = 0; side < 2; side++) {
+    for (unsigned side = 0; side < 2 && !is_root; side++) { /* the output is not in place yet */
         const size_t child = run->plan.nodes[node].children[side];
         if (child != BM_NO_CHILD && has_file(run, child))
             bm_checkpoint_remove(&run->store, run->nodes[child].identity);

@@ -51,12 +51,23 @@ static inline bool is_plain_copy(const tree_run *run, size_t node)
     return is_leaf(run, node) || (run->plan.leaves == 1 && run->tree->costly && !run->tree->lcs);
 }
 
+/* Adds time spent on a step's file after its merge. `step` may be NULL. */
+static inline void count_writing(bm_seconds *of_run, bm_merge_step *step, double seconds)
+{
+    of_run->write += seconds;
+    if (step) {
+        step->seconds.write += seconds;
+        step->seconds.total += seconds;
+    }
+}
+
 /* Collective. Fails unless all ranks have the same digest of what they were asked to do. */
 BM_MUST_USE bm_status bm_tree_require_equal(bm_team *team, bm_digest own, bm_error *error);
 
 /*
  * Makes a node, with all of `group`: into its file if it has one, else into *graph. Children that
- * are not done are made first, depth first, so that few graphs are held at a time.
+ * are not done are made first, depth first, so that few graphs are held at a time. The root's file
+ * is left for the caller to commit.
  */
 BM_MUST_USE bm_status bm_tree_make(tree_run *run, size_t node, bm_team *group, bm_graph **graph,
                                    bm_error *error);
