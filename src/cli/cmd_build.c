@@ -83,7 +83,9 @@ static bm_status run(cli_call *call, bm_error *error)
     bm_build_summary summary;
     bm_output report_file = {0};
     bm_report *report = NULL;
-    bm_status status = cli_report_open(call, &inputs, r.report, r.output, &report_file, error);
+    bm_status status = cli_spare_sequences(call, &inputs, "-o", r.output, error);
+    if (status == BM_OK)
+        status = cli_report_open(call, &inputs, r.report, r.output, &report_file, error);
     if (status == BM_OK)
         status = bm_build_files(inputs.items, inputs.count, r.output, &r.options, &call->context,
                                 &summary, r.report ? &report : NULL, error);

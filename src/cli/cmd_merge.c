@@ -28,6 +28,8 @@ static bm_status run(cli_call *call, bm_error *error)
     bm_report *report = NULL;
     bm_status status = cli_gather_inputs(call, list, &inputs, error);
     if (status == BM_OK)
+        status = cli_spare_sequences(call, &inputs, "-o", output, error);
+    if (status == BM_OK)
         status = cli_report_open(call, &inputs, report_path, output, &report_file, error);
     if (status == BM_OK)
         status = bm_merge_files(inputs.items, inputs.count, output, &merge, &call->context,

@@ -14,6 +14,16 @@ typedef struct {
 BM_MUST_USE bm_status cli_gather_inputs(const cli_call *call, const char *list_path,
                                         cli_inputs *inputs, bm_error *error);
 
+/*
+ * Collective. `-o *.fa` makes the first file the output. So this fails if `path`, the value of
+ * `option`, holds sequences and is not an input.
+ */
+BM_MUST_USE bm_status cli_spare_sequences(const cli_call *call, const cli_inputs *inputs,
+                                          const char *option, const char *path, bm_error *error);
+
+/* Whether `path` is one of the inputs, or their list. */
+bool cli_is_input(const cli_inputs *inputs, const char *path);
+
 /* Does nothing after a failure to gather. */
 void cli_inputs_release(cli_inputs *inputs);
 

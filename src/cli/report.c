@@ -1,5 +1,6 @@
 #include "cli/report.h"
 
+#include "io/container.h"
 #include "kernels/bits.h"
 #include "merge/team.h"
 
@@ -11,11 +12,12 @@ static bm_status open_apart(const cli_inputs *inputs, const char *path, const ch
 {
     if (bm_same_file(path, graph_path))
         return bm_fail(error, BM_ERROR_USAGE, "%s cannot be both the output and the report", path);
-    bool is_input = inputs->list_path && bm_same_file(path, inputs->list_path);
-    for (size_t i = 0; i < inputs->count && !is_input; i++)
-        is_input = bm_same_file(path, inputs->items[i].path);
-    if (is_input)
+    if (cli_is_input(inputs, path))
         return bm_fail(error, BM_ERROR_USAGE, "%s cannot be both an input and the report", path);
+    if (bm_container_has_format(path, BM_GRAPH_FORMAT))
+        return bm_fail(
+            error, BM_ERROR_USAGE,
+            "%s is a graph, which --report would replace; give another name, or delete it", path);
     bm_output_remove_leftovers(path); /* of the attempts before a requeue */
     return bm_output_open(file, path, error);
 }
@@ -26,6 +28,7 @@ bm_status cli_report_open(const cli_call *call, const cli_inputs *inputs, const 
     *file = (bm_output){0};
     if (!path)
         return BM_OK;
+    BM_TRY(cli_spare_sequences(call, inputs, "--report", path, error));
     return bm_team_agree(
         bm_team_of(&call->context),
         cli_is_speaker(call) ? open_apart(inputs, path, graph_path, file, error) : BM_OK, error);

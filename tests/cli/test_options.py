@@ -1,4 +1,5 @@
 """Help, bad usage, and outputs that are refused before any work."""
+import gzip
 import os
 import re
 import shlex
@@ -124,6 +125,20 @@ class Outputs(ProgramTest):
         for command in self.WRITERS[:2]:
             self.refused(*command, "-o", "x.h5", "--report", "absent/r", saying="absent/r")
             self.refused(*command, "-o", "x.h5", "--work-dir", "file", saying="not a folder")
+
+    def test_a_forgotten_name_costs_no_data(self):
+        """As in `-o *.fa` and `--report *.h5`."""
+        kept = {"a.fa": b">a\nACGT\n", "a.fq.gz": gzip.compress(b"@a\nAC\n+\nII\n"),
+                "a.h5": GRAPH.read_bytes()}
+        for name, content in kept.items():
+            self.write(name, content)
+        for command in ["build", self.fasta("b.fa", "ACGT")], ["merge", GRAPH]:
+            for words in (["-o", "a.fa"], ["-o", "a.fq.gz"], ["-o", "x.h5", "--report", "a.fa"],
+                          ["-o", "x.h5", "--report", "a.h5"]):
+                self.refused(*command, *words, status=2,
+                             saying=[words[-1], f"{words[-2]} would replace"])
+        self.assertEqual({name: (self.folder / name).read_bytes() for name in kept}, kept)
+        self.ok("build", "-o", "a.fa", "./a.fa")
 
 
 if __name__ == "__main__":
