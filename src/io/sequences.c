@@ -160,6 +160,26 @@ static bm_status read_name(bm_sequences *reader, bool is_word, bm_error *error)
     return BM_OK;
 }
 
+/* Steps over a tab, if one is next, and gives the byte that is next then. */
+static bm_status skip_tab(bm_sequences *reader, int *c, bm_error *error)
+{
+    BM_TRY(peek(reader, c, error));
+    reader->at += *c == '\t';
+    return peek(reader, c, error);
+}
+
+/* Takes any digits. Their value stops growing at UINT32_MAX. */
+static bm_status read_number(bm_sequences *reader, uint64_t *number, bm_error *error)
+{
+    *number = 0;
+    for (int c = 0;; reader->at++) {
+        BM_TRY(peek(reader, &c, error));
+        if (!isdigit(c))
+            return BM_OK;
+        *number = bm_min(*number * 10 + (uint64_t)(c - '0'), UINT32_MAX);
+    }
+}
+
 static inline bool is_visible(char c)
 {
     return (unsigned char)(c - '!') <= '~' - '!';
@@ -291,11 +311,12 @@ static bm_status start_segment(bm_sequences *reader, bm_error *error)
     int c = 0;
     reader->at += strlen("S\t");
     BM_TRY(read_name(reader, false, error));
-    do { /* GFA 2 has a length before the sequence */
-        BM_TRY(peek(reader, &c, error));
-        reader->at += c == '\t' || isdigit(c);
-    } while (c == '\t' || isdigit(c));
-    if (c == '\n' || c == END_OF_FILE || c == '*')
+    BM_TRY(skip_tab(reader, &c, error));
+    if (isdigit(c)) { /* GFA 2 has a length before the sequence */
+        BM_TRY(read_number(reader, &(uint64_t){0}, error));
+        BM_TRY(skip_tab(reader, &c, error));
+    }
+    if (c == '\t' || c == '\n' || c == END_OF_FILE || c == '*')
         return fail_record(error, reader, "is a segment without a sequence");
     reader->in_record = reader->in_line = true;
     return BM_OK;

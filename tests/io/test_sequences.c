@@ -148,6 +148,8 @@ static void refuses_with_the_place_and_the_cause(void)
         {BYTES("@a\nAC\n+\nII\nII\n"), "line 5: record 'a' is not followed by a FASTQ header"},
         {BYTES("@a\nAC\n+\nI\1\n"), "line 4: byte 0x01 cannot be part of a quality line"},
         {BYTES("H\nS\t1\t*\tLN:i:4\n"), "line 2: record '1' is a segment without a sequence"},
+        {BYTES("S\t1\t\tLN:i:4\n"), "line 1: record '1' is a segment without a sequence"},
+        {BYTES("S\t1\t4\t\tRC:i:4\n"), "line 1: record '1' is a segment without a sequence"},
         {BYTES("S\t1\n"), "line 1: record '1' is a segment without a sequence"},
         {BYTES("S\t1\tAC\nGT\n"), "line 2: not a GFA line"},
         {BYTES("\377\376>\0a\0\n\0"), "UTF-16"},
