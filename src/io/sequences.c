@@ -347,6 +347,8 @@ static bm_status find_letters(bm_sequences *reader, bm_error *error)
     BM_TRY(skip_space_and_comments(reader, &c, error));
     if (reader->format == FASTA) {
         reader->in_line = reader->in_record = c != '>' && c != END_OF_FILE;
+        if (c == '+')
+            return fail_line(error, reader, "%s", "a FASTQ + line in a FASTA file");
         return c == '@' ? fail_line(error, reader, "%s", "a FASTQ header in a FASTA file") : BM_OK;
     }
     if (c == END_OF_FILE)

@@ -139,6 +139,7 @@ static void refuses_with_the_place_and_the_cause(void)
         {BYTES(">a\r\nAC\r\nGT>b\r\nAC\r\n"), "line 3: '>' inside a sequence"},
         {BYTES(">a\nAC\0\0\0\n"), "line 2: byte 0x00 cannot be part of a sequence"},
         {BYTES(">a\nAC\n@b\nAC\n+\nII\n"), "line 3: a FASTQ header in a FASTA file"},
+        {BYTES(">a\nACGT\n+\nCCGA\n"), "line 3: a FASTQ + line in a FASTA file"},
         {BYTES("@a"), "line 1: record 'a' is truncated"},
         {BYTES("@a\nACGT\n"), "record 'a' is truncated: it has no + line"},
         {BYTES("@a\nACGT\n+\nII"), "line 4: record 'a' is truncated: it has fewer qualities"},
