@@ -8,6 +8,7 @@
 #include "build/pipeline.h"
 #include "graph/assemble.h"
 #include "io/decompress.h"
+#include "io/sequences.h"
 #include "merge/pile.h"
 #include "merge/team.h"
 
@@ -41,6 +42,7 @@ typedef struct {
     bm_build_summary before;
     uint64_t amino_acids; /* letters that are no IUPAC code for a base */
     uint64_t empty_colors;
+    uint64_t least_overlap; /* of GFA links */
 } file_notes;
 
 /* ---- Warnings ---- */
@@ -69,6 +71,11 @@ static void warn_about_file(const leaf_work *work, const char *name, const file_
     else if (foreign > letters / 2)
         bm_warn(work->context, "%s: most letters are not among %s and are skipped; see --alphabet",
                 name, recipe->shape.letters);
+    if (notes->least_overlap < recipe->shape.k - 1)
+        bm_warn(work->context,
+                "%s has links that overlap by %llu letters, fewer than k-1 = %u; the k-mers across "
+                "them are left out",
+                name, (unsigned long long)notes->least_overlap, recipe->shape.k - 1);
     if (!records)
         bm_warn(work->context, "%s is empty, so it gives no k-mers", name);
     else if (letters == foreign + too_short)
@@ -136,6 +143,7 @@ static bm_status read_file(const leaf_work *work, const bm_input *input, bm_erro
     BM_TRY(bm_sequences_open(input->path, &reader, error));
     file_notes notes = {.before = work->job->summary};
     const bm_status status = read_records(work, input, reader, &notes, error);
+    notes.least_overlap = bm_sequences_least_overlap(reader);
     bm_sequences_free(reader);
     work->job->summary.files++;
     if (status == BM_OK)

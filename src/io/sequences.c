@@ -1,5 +1,5 @@
 /* FASTA, FASTQ and the segments of GFA, read through a window, so that a line may be any length. */
-#include "bossmerge.h"
+#include "io/sequences.h"
 
 #include "base/memory.h"
 #include "io/decompress.h"
@@ -35,7 +35,7 @@ struct bm_sequences {
     unsigned long long line;
 
     bool in_record, in_line;
-    uint64_t record_length;
+    uint64_t record_length, least_overlap;
     string name, letters;
 };
 
@@ -322,6 +322,28 @@ static bm_status start_segment(bm_sequences *reader, bm_error *error)
     return BM_OK;
 }
 
+/* A link's sixth field is its overlap. Only an exact match, such as 30M, is noted. */
+static bm_status note_overlap(bm_sequences *reader, bm_error *error)
+{
+    int c = 0;
+    for (unsigned tabs = 0; tabs < 5; reader->at++) {
+        BM_TRY(peek(reader, &c, error));
+        if (c == '\n' || c == END_OF_FILE)
+            return BM_OK;
+        tabs += c == '\t';
+    }
+    uint64_t overlap = 0;
+    BM_TRY(read_number(reader, &overlap, error));
+    BM_TRY(peek(reader, &c, error));
+    if (c != 'M')
+        return BM_OK;
+    reader->at++;
+    BM_TRY(peek(reader, &c, error));
+    if (!isdigit(c))
+        reader->least_overlap = bm_min(reader->least_overlap, overlap);
+    return BM_OK;
+}
+
 static bm_status start_gfa_record(bm_sequences *reader, bm_error *error)
 {
     for (int c = 0;;) {
@@ -332,6 +354,8 @@ static bm_status start_gfa_record(bm_sequences *reader, bm_error *error)
             return fail_line(error, reader, "%s", "not a GFA line: a capital and a tab start one");
         if (c == 'S')
             return start_segment(reader, error);
+        if (c == 'L')
+            BM_TRY(note_overlap(reader, error));
         BM_TRY(skip_line(reader, error));
     }
 }
@@ -411,6 +435,7 @@ bm_status bm_sequences_open(const char *path, bm_sequences **reader, bm_error *e
     bm_sequences *made = BM_NEW(bm_sequences, 1);
     if (made) {
         made->line = 1;
+        made->least_overlap = UINT64_MAX;
         made->path = bm_format("%s", bm_source_name(path));
     }
     const bm_status status =
@@ -419,6 +444,11 @@ bm_status bm_sequences_open(const char *path, bm_sequences **reader, bm_error *e
         bm_sequences_free(made);
     *reader = status == BM_OK ? made : NULL;
     return status;
+}
+
+uint64_t bm_sequences_least_overlap(const bm_sequences *reader)
+{
+    return reader->least_overlap;
 }
 
 void bm_sequences_free(bm_sequences *reader)

@@ -125,6 +125,15 @@ class Sequences(InputTest):
         for arguments in ["--alphabet", "protein", "p.faa"], ["iupac.fa"]:
             self.assertNotIn("warning", self.ok("build", "-o", "out.h5", *arguments).stderr)
 
+    def test_links_that_hide_kmers_get_a_warning(self):
+        segments = "".join(f"S\t{i}\t{s}\n" for i, s in enumerate(RECORDS))
+        for overlap, warns in [("0M", True), ("9M\tID:Z:x", True), ("10M", False), ("*", False),
+                               ("3M1I9M", False), ("9" * 30 + "M", False), ("", False)]:
+            with self.subTest(overlap):
+                self.write("a.gfa", f"L\t1\t+\t0\t-\t30M\n{segments}L\t0\t+\t1\t+\t{overlap}")
+                said = self.ok("build", "-q", "-k", 11, "-o", "out.h5", "a.gfa").stderr
+                self.assertRegex(said, f"by {overlap[0]} letters, .* = 10" if warns else "^$")
+
     def test_says_how_much_it_skipped(self):
         self.fasta("a.fa", RECORDS[0] + "NN" + "ACGTA" + "R", "ACG")
         self.assertEqual(self.ok("build", "-o", "out.h5", "a.fa", "a.fa").stderr.count(
