@@ -169,13 +169,30 @@ static bm_status make_leaf(leaf_work *work, size_t index, bm_graph **graph, bm_e
                          : bm_pipeline_finish(work->pipeline, graph, error);
 }
 
+static void tell_of_leaf(const leaf_work *work, size_t index, const bm_build_summary *before,
+                         const bm_graph *graph)
+{
+    const job *j = work->job;
+    const size_t first = j->leaves.first_input[index];
+    const char *name = bm_source_name(j->inputs[first].path);
+    const char *others = j->leaves.next_input[first] == BM_NO_INPUT ? "" : " and the files with it";
+    const unsigned long long kmers = bm_graph_kmers(graph);
+    if (!kmers && j->recipe.coloring != BM_COLOR_BY_RECORD &&
+        j->summary.rare_kmers > before->rare_kmers)
+        bm_warn(work->context, "%s%s: no k-mer occurs %llu times, so --min-count leaves none", name,
+                others, (unsigned long long)j->recipe.min_count);
+}
+
 static bm_status get_leaf(void *user, size_t index, const bm_context *context, bm_graph **graph,
                           bm_error *error)
 {
     leaf_work work = {user, context};
+    const bm_build_summary before = work.job->summary;
     const bm_status status = make_leaf(&work, index, graph, error);
     bm_pipeline_free(work.pipeline);
     bm_pile_free(work.records);
+    if (status == BM_OK)
+        tell_of_leaf(&work, index, &before, *graph);
     return status;
 }
 

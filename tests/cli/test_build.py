@@ -65,6 +65,12 @@ class Build(ProgramTest):
         self.assertIn("skipped 2 k-mers seen fewer than 2 times",
                       self.ok("build", "-o", "out.h5", *common).stderr)
 
+    def test_a_colour_that_min_count_empties_gets_a_warning(self):
+        inputs = self.fasta("reads.fa", GENOME, GENOME), self.fasta("assembly.fa", GENOME)
+        self.assertEqual(self.ok("build", "-q", "--min-count", 2, "-o", "out.h5", *inputs).stderr,
+                         "bossmerge: warning: assembly.fa: no k-mer occurs 2 times, so --min-count "
+                         "leaves none\n")
+
     def test_alphabets(self):
         self.fasta("a.fa", "mkvXuab")
         self.assertEqual(set(self.kmers("-k", 2, "--alphabet", "Protein", "a.fa")), {"MK", "KV"})
