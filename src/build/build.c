@@ -4,6 +4,7 @@
 #include "base/context.h"
 #include "base/file.h"
 #include "base/memory.h"
+#include "base/system.h"
 #include "build/leaves.h"
 #include "build/pipeline.h"
 #include "graph/assemble.h"
@@ -11,6 +12,9 @@
 #include "io/sequences.h"
 #include "merge/pile.h"
 #include "merge/team.h"
+
+/* A leaf with fewer letters is built too soon to need a line in the log. */
+#define LOGGED_LETTERS 1000000
 
 #ifdef BM_TINY
 #define PIECE_LETTERS 100
@@ -27,12 +31,14 @@ typedef struct {
     /* Of the leaves that this rank has built. */
     bm_build_summary summary;
     bm_colors names;
+    uint64_t bytes_shown; /* as progress */
 } job;
 
 /* The making of one leaf. */
 typedef struct {
     job *job;
     const bm_context *context;
+    double started;
     bm_pipeline *pipeline;
     bm_pile *records; /* if each is a colour */
 } leaf_work;
@@ -43,6 +49,7 @@ typedef struct {
     uint64_t amino_acids; /* letters that are no IUPAC code for a base */
     uint64_t empty_colors;
     uint64_t least_overlap; /* of GFA links */
+    uint64_t bytes_shown;
 } file_notes;
 
 /* ---- Warnings ---- */
@@ -115,6 +122,19 @@ static bm_status pile_record(const leaf_work *work, const char *name, const char
     return bm_pile_add(work->records, graph, error);
 }
 
+/* The tree's progress counts leaves, which says nothing while the only one is built. */
+static void show_reading(const leaf_work *work, const bm_sequences *reader, file_notes *notes)
+{
+    job *j = work->job;
+    const uint64_t more = bm_sequences_bytes_read(reader) - notes->bytes_shown;
+    if (!more || j->leaves.count > 1 || j->leaves.has_pipe)
+        return;
+    notes->bytes_shown += more;
+    j->bytes_shown += more;
+    const uint64_t total = j->leaves.leaves[0].weight;
+    bm_progress(work->context, "reading", bm_min(j->bytes_shown, total), total);
+}
+
 static bm_status read_records(const leaf_work *work, const bm_input *input, bm_sequences *reader,
                               file_notes *notes, bm_error *error)
 {
@@ -128,6 +148,7 @@ static bm_status read_records(const leaf_work *work, const bm_input *input, bm_s
         if (summary->foreign_letters > foreign)
             notes->amino_acids += count_amino_acids(&piece);
         summary->records += piece.ends;
+        show_reading(work, reader, notes);
         if (piece.ends && work->records)
             BM_TRY(pile_record(work, *piece.name ? piece.name : input->name, input->path, notes,
                                error));
@@ -181,12 +202,15 @@ static void tell_of_leaf(const leaf_work *work, size_t index, const bm_build_sum
         j->summary.rare_kmers > before->rare_kmers)
         bm_warn(work->context, "%s%s: no k-mer occurs %llu times, so --min-count leaves none", name,
                 others, (unsigned long long)j->recipe.min_count);
+    if (j->summary.letters - before->letters >= LOGGED_LETTERS)
+        bm_note(work->context, "built %s%s: %llu k-mers in %.3f s", name, others, kmers,
+                bm_now() - work->started);
 }
 
 static bm_status get_leaf(void *user, size_t index, const bm_context *context, bm_graph **graph,
                           bm_error *error)
 {
-    leaf_work work = {user, context};
+    leaf_work work = {user, context, bm_now()};
     const bm_build_summary before = work.job->summary;
     const bm_status status = make_leaf(&work, index, graph, error);
     bm_pipeline_free(work.pipeline);

@@ -318,6 +318,11 @@ bool bm_source_is_sound_archive(const bm_source *source)
     return source->codec && !source->damaged;
 }
 
+uint64_t bm_source_bytes_read(const bm_source *source)
+{
+    return source->bytes_read;
+}
+
 void bm_source_free(bm_source *source)
 {
     if (!source)

@@ -18,6 +18,9 @@ BM_MUST_USE bm_status bm_source_read(bm_source *source, char *data, size_t size,
 /* Whether this is an archive in which no damage has been found so far. */
 bool bm_source_is_sound_archive(const bm_source *source);
 
+/* How far the file has been read, before unpacking. */
+uint64_t bm_source_bytes_read(const bm_source *source);
+
 void bm_source_free(bm_source *source);
 
 #endif

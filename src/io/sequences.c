@@ -451,6 +451,11 @@ uint64_t bm_sequences_least_overlap(const bm_sequences *reader)
     return reader->least_overlap;
 }
 
+uint64_t bm_sequences_bytes_read(const bm_sequences *reader)
+{
+    return bm_source_bytes_read(reader->source);
+}
+
 void bm_sequences_free(bm_sequences *reader)
 {
     if (!reader)

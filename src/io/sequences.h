@@ -7,4 +7,7 @@
 /* The shortest overlap that a GFA 1 link has stated so far, or UINT64_MAX. */
 uint64_t bm_sequences_least_overlap(const bm_sequences *reader);
 
+/* How far the file has been read, before unpacking. */
+uint64_t bm_sequences_bytes_read(const bm_sequences *reader);
+
 #endif

@@ -1,6 +1,7 @@
 """The options of build, seen from outside. tests/build holds the graphs against a reference."""
 import json
 import os
+import subprocess
 import unittest
 
 from harness import SANITIZED, ProgramTest, mutated, random_sequence
@@ -93,6 +94,18 @@ class Build(ProgramTest):
             if not SANITIZED:
                 report = json.loads((self.folder / "report.json").read_text())
                 self.assertLess(report["peak_rss_bytes"], cap << 20)
+
+    def test_a_long_build_shows_progress(self):
+        self.fasta("large.fa", GENOME * 400)
+        said = self.ok("build", "-o", "out.h5", "large.fa", self.fasta("small.fa", GENOME)).stderr
+        self.assertRegex(said, r"^bossmerge: built large.fa: 6000 k-mers in \S+ s\n")
+        self.assertNotIn("small.fa", said)
+        screen, terminal = os.openpty()
+        self.addCleanup(os.close, screen)
+        self.addCleanup(os.close, terminal)
+        subprocess.run([self.program, "build", "-o", "out.h5", "large.fa"], cwd=self.folder,
+                       stderr=terminal, check=True, timeout=120)
+        self.assertRegex(os.read(screen, 4096), rb"^\r\[[#.]+\] +\d+% reading")
 
     def test_bad_options(self):
         self.fasta("a.fa", GENOME)
