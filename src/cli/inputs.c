@@ -1,10 +1,12 @@
 #include "cli/inputs.h"
 
+#include "base/context.h"
 #include "base/file.h"
 #include "base/memory.h"
 #include "bossmerge.h"
 #include "merge/team.h"
 
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -12,6 +14,32 @@ static bool is_regular_file(const char *path)
 {
     struct stat file;
     return strcmp(path, "-") != 0 && stat(path, &file) == 0 && S_ISREG(file.st_mode);
+}
+
+static const char *base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+/* Paired reads on one line pass for NAME<TAB>PATH, and half of them would be lost. */
+static void warn_of_files_as_names(const cli_call *call, const cli_inputs *inputs)
+{
+    const int folder = (int)(base_name(inputs->list_path) - inputs->list_path);
+    for (const bm_input *input = inputs->items; input < inputs->items + inputs->count; input++) {
+        if (!input->name || strcmp(base_name(input->name), base_name(input->path)) == 0)
+            continue;
+        char beside_list[PATH_MAX];
+        (void)snprintf(beside_list, sizeof beside_list, "%.*s%s", folder, inputs->list_path,
+                       input->name);
+        if (is_regular_file(input->name) || is_regular_file(beside_list)) {
+            bm_warn(&call->context,
+                    "%s: the file '%s' is not read, but taken as the name of '%s'; give each file "
+                    "a line of its own",
+                    inputs->list_path, input->name, input->path);
+            return;
+        }
+    }
 }
 
 static bm_status gather(const cli_call *call, const char *list_path, cli_inputs *inputs,
@@ -41,6 +69,8 @@ bm_status cli_gather_inputs(const cli_call *call, const char *list_path, cli_inp
         bm_team_agree(bm_team_of(&call->context), gather(call, list_path, inputs, error), error);
     if (status != BM_OK)
         cli_inputs_release(inputs);
+    else if (list_path && cli_is_speaker(call))
+        warn_of_files_as_names(call, inputs);
     return status;
 }
 

@@ -158,6 +158,14 @@ class Lists(InputTest):
         self.assertEqual(self.digest("--list", self.write("my data/list", "é 1.fa\nb.fa")), clean)
         self.assertEqual(self.digest("--list", "-", stdin=text.encode()), clean)
 
+    def test_two_files_on_a_line_get_a_warning(self):
+        self.fasta("my data/c.fa", RECORDS[0])
+        for line, warns in [("b.fa\té 1.fa", True), ("c.fa\tb.fa", True), ("c\tc.fa", False),
+                            ("c.fa\tmy data/c.fa", False), ("my data\tb.fa", False)]:
+            with self.subTest(line):
+                done = self.ok("build", "-o", "out.h5", "--list", self.write("my data/list", line))
+                self.assertEqual("is not read, but taken as the name" in done.stderr, warns)
+
     def test_mistakes(self):
         build = "build", "-o", "x.h5"
         self.refused(*build, "--list", self.write("list", "b.fa\nb.fa\tname\n"),
