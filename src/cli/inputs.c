@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "bossmerge.h"
+#include "io/decompress.h"
 #include "merge/team.h"
 
 #include <limits.h>
@@ -14,6 +15,12 @@ static bool is_regular_file(const char *path)
 {
     struct stat file;
     return strcmp(path, "-") != 0 && stat(path, &file) == 0 && S_ISREG(file.st_mode);
+}
+
+static bool is_pipe(const char *path)
+{
+    struct stat file;
+    return strcmp(path, "-") == 0 || (stat(path, &file) == 0 && S_ISFIFO(file.st_mode));
 }
 
 static const char *base_name(const char *path)
@@ -48,6 +55,9 @@ static bm_status gather(const cli_call *call, const char *list_path, cli_inputs 
     const char *command = call->command->name;
     if (list_path && call->count)
         return bm_fail(error, BM_ERROR_USAGE, "%s takes files or --list, not both", command);
+    if (list_path && call->context.team && is_pipe(list_path))
+        return bm_fail(error, BM_ERROR_USAGE, "%s: several ranks can read only regular files",
+                       bm_source_name(list_path));
     if (list_path)
         return bm_list_read(list_path, &inputs->items, &inputs->count, error);
     if (!call->count)

@@ -148,6 +148,10 @@ class Build(ProgramTest):
         self.write("1.fa", "hello\n")
         done = self.call("build", "-t", 1, "-o", "x.h5", *names, **ranks)
         self.assertEqual((done.returncode, done.stderr.count("error: 1.fa: line 1")), (1, 1))
+        os.mkfifo(self.folder / "fifo")
+        for pipe in "-", "fifo":
+            done = self.call("build", "-t", 1, "-o", "x.h5", "--list", pipe, **ranks)
+            self.assertEqual((done.returncode, done.stderr.count("only regular files")), (2, 1))
 
 
 if __name__ == "__main__":
