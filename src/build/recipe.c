@@ -21,6 +21,9 @@
 /* Merging parts costs more time than sorting them as one, but not enough to take more than this. */
 #define MOST_PART_BYTES (4096 * MIB)
 
+/* A value from a script or a spreadsheet may have these around it. */
+#define BLANKS " \t\r\n"
+
 /* Not toupper, which depends on the locale. */
 static unsigned char capital(unsigned char c)
 {
@@ -30,7 +33,9 @@ static unsigned char capital(unsigned char c)
 static bm_status set_letters(bm_shape *shape, const char *letters, bm_error *error)
 {
     bool chosen[256] = {false};
-    for (const unsigned char *c = (const unsigned char *)letters; *c; c++) {
+    const char *start = letters + strspn(letters, BLANKS);
+    for (const unsigned char *c = (const unsigned char *)start; c[strspn((const char *)c, BLANKS)];
+         c++) {
         if (*c <= ' ' || *c > '~' || strchr("$>@+;,", *c))
             return bm_fail(
                 error, BM_ERROR_USAGE,
@@ -48,9 +53,9 @@ static bm_status set_letters(bm_shape *shape, const char *letters, bm_error *err
 
 static bool spells(const char *text, const char *word)
 {
-    text += strspn(text, " \t\r\n");
+    text += strspn(text, BLANKS);
     return strncasecmp(text, word, strlen(word)) == 0 &&
-           !text[strlen(word) + strspn(text + strlen(word), " \t\r\n")];
+           !text[strlen(word) + strspn(text + strlen(word), BLANKS)];
 }
 
 static bm_status set_alphabet(bm_recipe *recipe, const char *alphabet, bm_error *error)

@@ -51,6 +51,9 @@ struct cli_call {
 /* Reads the options, and -t, -q and --help, which every command has. Help exits the program. */
 BM_MUST_USE bm_status cli_parse(cli_call *call, const cli_option *options, bm_error *error);
 
+/* Whether an option's value is `word`, in any case and with any blanks around it. */
+bool cli_spells(const char *value, const char *word);
+
 /* Whether this process speaks for its team: only that one prints results. */
 bool cli_is_speaker(const cli_call *call);
 

@@ -1,5 +1,16 @@
 #include "cli/inputs.h"
 #include "cli/report.h"
+#include "kernels/kernel.h"
+
+/* Like the other choices, a kernel's name may have any case and blanks around it. */
+static const char *plain_kernel_name(const char *text)
+{
+    const bm_kernel *kernel = NULL;
+    for (unsigned i = 0; (kernel = bm_kernel_at(i)) != NULL; i++)
+        if (cli_spells(text, kernel->name))
+            return kernel->name;
+    return cli_spells(text, "auto") ? NULL : text;
+}
 
 static bm_status run(cli_call *call, bm_error *error)
 {
@@ -23,6 +34,8 @@ static bm_status run(cli_call *call, bm_error *error)
         {0},
     };
     BM_TRY(cli_parse(call, options, error));
+    if (merge.kernel)
+        merge.kernel = plain_kernel_name(merge.kernel);
     cli_inputs inputs = {0};
     bm_output report_file = {0};
     bm_report *report = NULL;

@@ -26,6 +26,11 @@ static bool is_word(const char *text, const char *word, size_t length)
     return strncasecmp(text, word, length) == 0 && !*skip_blanks(text + length);
 }
 
+bool cli_spells(const char *value, const char *word)
+{
+    return is_word(skip_blanks(value), word, strlen(word));
+}
+
 static bool parse_number(const char *text, uint64_t *number)
 {
     char *end = NULL;

@@ -88,6 +88,10 @@ class Usage(ProgramTest):
             self.ok("build", *words, "--padding", "ALL ", "-ox.h5", "--", "-a.fa")
             info = self.info("x.h5")
             self.assertEqual((info["k"], info["padding"]), (5, "all"))
+        self.ok("build", "--alphabet", " tgca\r", "-ox.h5", "./-a.fa")
+        self.assertEqual(self.info("x.h5")["letters"], "ACGT")
+        self.ok("merge", "--kernel", "AUTO", "-ox.h5", "x.h5")
+        self.assertIn("kernel paper", self.ok("merge", "--kernel=Paper\r", "-ox.h5", "x.h5").stderr)
         for size in "4G", "4g", "4GB", "4gb", "4GiB", "4 G", "0.5G", "32M", "32768k", "33554432":
             self.assertNotIn("--mem", self.ok("build", "--mem", size, "-ox.h5", "./-a.fa").stderr)
         for size in "31.9M", "32767K", "0.03g", "33554431B":
