@@ -30,6 +30,13 @@ class Help(ProgramTest):
                 self.assertTrue(tried.returncode == 0 or "No such file" in tried.stderr,
                                 tried.stderr)
 
+    def test_the_man_page_names_every_variable(self):
+        code = "".join(path.read_text() for path in SOURCE.glob("src/*/*.c"))
+        page = (SOURCE / "packaging/bossmerge.1.in").read_text()
+        variables = re.findall(r'etenv\("(\w+)"', code)
+        self.assertIn("BOSSMERGE_ALONE", variables)
+        self.assertEqual([name for name in variables if name not in page], [])
+
     def test_other_ways_to_ask(self):
         overview, merge = self.ok("--help").stdout, self.ok("wheeler", "merge", "--help").stdout
         for words in ["-h"], ["help"], ["wheeler", "--help"]:
