@@ -10,6 +10,10 @@
  *   which accepts NULL. Returned `const` pointers live as long as the object they came from.
  * - k is the length of the stored k-mers, which are the graph's edges; nodes have k-1 symbols.
  * - Objects may be read from many threads at once.
+ * - Later versions may add values to enums, give `reserved` fields a meaning, and add fields at the
+ *   end of bm_event, bm_report, bm_answer, bm_unitig and bm_link, which only the library makes. So
+ *   take any status but BM_OK as a failure, and ignore events of an unknown kind.
+ * - Messages and the text of events are for people; their wording may change.
  */
 #ifndef BOSSMERGE_H
 #define BOSSMERGE_H
@@ -63,7 +67,7 @@ typedef enum bm_event_kind {
 
 typedef struct bm_event {
     bm_event_kind kind;
-    const char *text;
+    const char *text; /* lasts until `notify` returns */
     uint64_t done, total;
 } bm_event;
 
@@ -74,7 +78,8 @@ typedef struct bm_team bm_team;
 typedef struct bm_context {
     unsigned threads;     /* 0: OMP_NUM_THREADS, else the CPUs that the process may use */
     const char *work_dir; /* for intermediate files; NULL: beside the output */
-    void (*notify)(const bm_event *event, void *user); /* never called by two threads at once */
+    /* Runs on any thread, never on two at once, and must not call the library. May be NULL. */
+    void (*notify)(const bm_event *event, void *user);
     void *user;
     bm_team *team; /* makes bm_merge_files and bm_build_files collective; NULL: this process */
     uint64_t reserved[8];
@@ -117,7 +122,10 @@ BM_API BM_MUST_USE bm_status bm_graph_load(const char *path, const bm_context *c
 BM_API BM_MUST_USE bm_status bm_graph_save(const bm_graph *graph, const char *path,
                                            const bm_context *context, bm_error *error);
 
-/* Verifies the BOSS invariants that loading cannot see, for about the cost of a merge. */
+/*
+ * Verifies the BOSS invariants that loading cannot see, for about the cost of a merge. It does not
+ * verify that a graph of both strands has them, which `bossmerge check` does.
+ */
 BM_API BM_MUST_USE bm_status bm_graph_check(const bm_graph *graph, const bm_context *context,
                                             bm_error *error);
 
@@ -184,7 +192,10 @@ typedef struct bm_report {
 
 BM_API void bm_report_free(bm_report *report);
 
-/* The union of two graphs, with b's colours after a's. `b` may be NULL, to add LCS to `a`. */
+/*
+ * The union of two graphs, with b's colours after a's. `b` may be NULL, to add LCS to `a`. All is
+ * in memory, so the options `stream` and `memory` do not apply.
+ */
 BM_API BM_MUST_USE bm_status bm_merge(const bm_graph *a, const bm_graph *b,
                                       const bm_merge_options *options, const bm_context *context,
                                       bm_graph **merged, bm_error *error);
@@ -236,6 +247,7 @@ BM_API void bm_sequences_free(bm_sequences *reader);
 BM_API BM_MUST_USE bm_status bm_list_read(const char *path, bm_input **inputs, size_t *count,
                                           bm_error *error);
 
+/* Only for what bm_list_read returned. */
 BM_API void bm_list_free(bm_input *inputs);
 
 /* ---- Building ---- */
@@ -251,7 +263,7 @@ typedef enum bm_coloring {
 
 typedef struct bm_build_options {
     unsigned k;           /* 0: BM_DEFAULT_K */
-    const char *alphabet; /* "dna" (or NULL), "protein", or the letters */
+    const char *alphabet; /* "dna" (or NULL, or "rna"), "protein", or the letters */
     bool forward_only;    /* only "dna" has two strands anyway */
     bool lcs;
     bm_padding padding;
