@@ -391,6 +391,20 @@ static bool is_system_failure(int cause)
            cause == ESTALE || cause == ENOLCK;
 }
 
+/* HDF5 ignores what follows its file, so of files joined by cat only the first would count. */
+static bm_status check_alone(int fd, const char *path, uint64_t end, uint64_t size, bm_error *error)
+{
+    unsigned char next[8];
+    if (end == 0 || end > size - sizeof next)
+        return BM_OK;
+    BM_TRY(bm_read_at(fd, path, next, sizeof next, end, error));
+    if (bm_looks_like_hdf5(next, sizeof next))
+        return bm_fail(error, BM_ERROR_DATA,
+                       "%s: byte %llu: a second HDF5 file starts; join files with merge, not cat",
+                       path, (unsigned long long)end);
+    return BM_OK;
+}
+
 static bm_status read_container(bm_container *container, int fd, const char *path, bm_error *error)
 {
     uint64_t size = 0;
@@ -403,9 +417,14 @@ static bm_status read_container(bm_container *container, int fd, const char *pat
                  : read_description(file, path, size, container, error);
     if (status != BM_OK && is_system_failure(errno))
         status = bm_fail_errno(error, "%s: cannot read", path);
+    haddr_t end = 0;
+    if (status == BM_OK && H5Fget_eoa(file, &end) < 0)
+        end = 0;
     drop(file);
     hdf5_leave(access);
-    return status == BM_OK ? read_arrays(container, fd, path, error) : status;
+    BM_TRY(status);
+    BM_TRY(check_alone(fd, path, end, size, error));
+    return read_arrays(container, fd, path, error);
 }
 
 /* Does not wait for a writer if the path is a pipe. */

@@ -109,6 +109,13 @@ class Format(ProgramTest):
         for name in "noted.h5", "rewritten.h5", "restored.h5":
             self.assertEqual(self.info(name)["digest"], STORED["colored"][2])
 
+    def test_files_joined_by_cat_are_refused(self):
+        self.ok("build", "-o", "a.h5", self.fasta("a.fa", random_sequence(4, 3000)))
+        graph = (self.folder / "a.h5").read_bytes()
+        self.refused("merge", "-o", "out.h5", self.write("all.h5", graph + graph),
+                     saying=f"all.h5: byte {len(graph)}: a second HDF5 file")
+        self.ok("check", self.write("padded.h5", graph + bytes(512)))
+
     def test_equal_graphs_are_equal_files(self):
         self.fasta("a.fa", random_sequence(4, 3000))
         self.ok("build", "-t", 1, "-o", "built.h5", "a.fa")
