@@ -58,18 +58,44 @@ static int by_source_label_target(const void *a, const void *b)
     return (x->target > y->target) - (x->target < y->target);
 }
 
-/* Puts the edges in the order of O and L, without repeats. */
-static void sort_edges(bm_draft *draft)
+/* A counting sort by source, which leaves only the edges of each state to be compared. */
+static void sort_into(const bm_draft *draft, uint64_t *next, bm_draft_edge *sorted)
 {
-    bm_draft_edge *edges = draft->edges;
+    for (uint64_t i = 0; i < draft->edge_count; i++)
+        next[draft->edges[i].source]++;
+    for (uint64_t state = 0, sum = 0; state < draft->states; state++) {
+        const uint64_t degree = next[state];
+        next[state] = sum;
+        sum += degree;
+    }
+    for (uint64_t i = 0; i < draft->edge_count; i++)
+        sorted[next[draft->edges[i].source]++] = draft->edges[i];
+    for (uint64_t state = 0, first = 0; state < draft->states; first = next[state++])
+        if (next[state] - first > 1)
+            qsort(sorted + first, next[state] - first, sizeof *sorted, by_source_label_target);
+}
+
+/* Puts the edges in the order of O and L, without repeats. */
+static bm_status sort_edges(bm_draft *draft, bm_error *error)
+{
+    if (!draft->edge_count)
+        return BM_OK;
+    uint64_t *next = BM_NEW(uint64_t, draft->states);
+    bm_draft_edge *edges = next ? BM_NEW(bm_draft_edge, draft->edge_count) : NULL;
+    if (edges)
+        sort_into(draft, next, edges);
+    bm_free(next);
     if (!edges)
-        return;
-    qsort(edges, draft->edge_count, sizeof *edges, by_source_label_target);
+        return bm_fail_memory(error);
+    bm_free(draft->edges);
+    draft->edges = edges;
+    draft->edge_capacity = draft->edge_count;
     uint64_t kept = 1;
     for (uint64_t i = 1; i < draft->edge_count; i++)
         if (by_source_label_target(&edges[kept - 1], &edges[i]) != 0)
             edges[kept++] = edges[i];
     draft->edge_count = kept;
+    return BM_OK;
 }
 
 /* ---- Verifying ---- */
@@ -202,7 +228,7 @@ bm_status bm_draft_finish(bm_draft *draft, bm_automaton **automaton, bm_error *e
     if (!draft->states)
         return bm_fail(error, BM_ERROR_DATA, "%s: the automaton has no states", draft->name);
     BM_TRY(sort_labels(draft, error));
-    sort_edges(draft);
+    BM_TRY(sort_edges(draft, error));
     bm_automaton *made = NULL;
     label_span *spans = BM_NEW(label_span, draft->labels.count);
     bm_status status = spans ? verify(draft, spans, error) : bm_fail_memory(error);

@@ -35,7 +35,9 @@ static void drop_slots(bm_names *names)
 
 static bm_status grow_slots(bm_names *names, bm_error *error)
 {
-    const uint64_t count = names->slot_count ? 2 * names->slot_count : 16;
+    uint64_t count = 16;
+    while (count <= 2 * names->count)
+        count *= 2;
     drop_slots(names);
     names->slots = BM_NEW(uint64_t, count);
     if (!names->slots)

@@ -20,7 +20,7 @@ static inline const char *bm_name(const bm_names *names, uint64_t number)
     return names->text + names->starts[number];
 }
 
-/* Adds a name that is known to be new. A table is filled by this or by bm_names_intern. */
+/* Adds a name that is known to be new. It must not be given to bm_names_intern later. */
 BM_MUST_USE bm_status bm_names_append(bm_names *names, const char *name, bm_error *error);
 
 /* Gives the number of `name`, which is added if it is new. */

@@ -47,12 +47,32 @@ static bm_status move_states(bm_draft *draft, const uint64_t *place, bm_error *e
     return bm_names_permute(&draft->state_names, place, error);
 }
 
+/* Sorts without comparing if the values are all the numbers from 0 or from 1, as is usual. */
+static bool sort_consecutive(numbered *order, uint64_t count, uint64_t *holder)
+{
+    long long least = 1;
+    for (uint64_t i = 0; i < count; i++)
+        least = order[i].value ? least : 0;
+    for (uint64_t i = 0; i < count; i++) {
+        if (order[i].value < least || (uint64_t)(order[i].value - least) >= count)
+            return false;
+        holder[order[i].value - least] = order[i].state + 1;
+    }
+    for (uint64_t i = 0; i < count; i++)
+        if (!holder[i])
+            return false;
+    for (uint64_t i = 0; i < count; i++)
+        order[i] = (numbered){least + (long long)i, holder[i] - 1};
+    return true;
+}
+
 static bm_status sort_states(bm_draft *draft, numbered *order, uint64_t *place, bm_error *error)
 {
     bm_names *names = &draft->state_names;
     for (uint64_t state = 0; state < draft->states; state++)
         order[state] = (numbered){strtoll(bm_name(names, state), NULL, 10), state};
-    qsort_r(order, draft->states, sizeof *order, by_value, names);
+    if (!sort_consecutive(order, draft->states, place)) /* `place` is still all zero */
+        qsort_r(order, draft->states, sizeof *order, by_value, names);
     bool from_one = true;
     for (uint64_t i = 0; i < draft->states; i++) {
         if (i && by_value(&order[i - 1], &order[i], names) == 0)

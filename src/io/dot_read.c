@@ -33,6 +33,8 @@ typedef struct {
     uint64_t accepting_capacity;
     bm_names label_texts; /* also those that no edge ends up with; edges hold these numbers */
     bm_names subgraphs;
+    uint64_t *by_number; /* per name that is a number below the limit, its state from 1, or 0 */
+    uint64_t number_capacity, number_limit;
     uint64_t *mentions; /* the states named so far in the outermost statement */
     uint64_t mention_count, mention_capacity;
 } parser;
@@ -112,13 +114,41 @@ static bm_status parse_defaults(parser *p, scope *defaults, bm_error *error)
 
 /* ---- States ---- */
 
+/* The number that `name` spells, if that has no leading zero and is below `limit`; else `limit`. */
+static uint64_t small_number(const char *name, uint64_t limit)
+{
+    if (!*name || (*name == '0' && name[1]))
+        return limit;
+    uint64_t number = 0;
+    for (; *name >= '0' && *name <= '9' && number < limit; name++)
+        number = 10 * number + (uint64_t)(*name - '0');
+    return *name ? limit : bm_min(number, limit);
+}
+
+/* Most large files number their states, and a table finds those with a third of the cache misses.
+ */
+static bm_status find_state(parser *p, uint64_t *state, bm_error *error)
+{
+    bm_names *names = &p->draft.state_names;
+    const uint64_t number = small_number(p->tokens.text, p->number_limit);
+    if (number == p->number_limit)
+        return bm_names_intern(names, p->tokens.text, state, error);
+    BM_TRY(BM_RESERVE(p->by_number, p->number_capacity, number + 1, error));
+    if (!p->by_number[number]) {
+        BM_TRY(bm_names_append(names, p->tokens.text, error));
+        p->by_number[number] = names->count;
+    }
+    *state = p->by_number[number] - 1;
+    return BM_OK;
+}
+
 /* As in Graphviz, a default shape applies to the states that first appear under it. */
 static bm_status parse_state(parser *p, const scope *defaults, bm_error *error)
 {
     bm_draft *draft = &p->draft;
     uint64_t state = 0;
     BM_TRY(require(p, BM_DOT_ID, "a state", error));
-    BM_TRY(bm_names_intern(&draft->state_names, p->tokens.text, &state, error));
+    BM_TRY(find_state(p, &state, error));
     if (state == draft->states) {
         BM_TRY(BM_RESERVE(draft->accepting, p->accepting_capacity, state + 1, error));
         draft->accepting[draft->states++] = defaults->accepting;
@@ -322,8 +352,11 @@ static bm_status complete_draft(parser *p, bm_error *error)
 bm_status bm_dot_parse(const char *text, const char *name, bm_automaton **automaton,
                        bm_error *error)
 {
-    parser p = {.tokens = {.name = name, .rest = text, .rest_line = 1}, .draft = {.name = name}};
+    parser p = {.tokens = {.name = name, .rest = text, .rest_line = 1},
+                .draft = {.name = name},
+                .number_limit = strlen(text) / sizeof *p.by_number};
     bm_status status = parse_file(&p, error);
+    bm_free(p.by_number);
     if (status == BM_OK)
         status = complete_draft(&p, error);
     if (status == BM_OK)

@@ -40,7 +40,7 @@ static int kind_of_word(const char *word)
     static const char *const keywords[] = {"strict", "digraph", "subgraph",
                                            "graph",  "node",    "edge"};
     for (int i = 0; i <= BM_DOT_EDGE - BM_DOT_STRICT; i++)
-        if (strcasecmp(word, keywords[i]) == 0)
+        if ((*word | 0x20) == *keywords[i] && strcasecmp(word, keywords[i]) == 0)
             return BM_DOT_STRICT + i;
     return BM_DOT_ID;
 }
@@ -152,7 +152,10 @@ static bm_status read_html(bm_dot_tokens *tokens, bm_error *error)
 /* Graphviz takes these for letters, so that pasted text would silently name other states. */
 static bool has_typography(const char *word)
 {
-    return strstr(word, "\xc2\xa0") || strstr(word, "\xe2\x80\x9c") || strstr(word, "\xe2\x80\x9d");
+    while (*word && (unsigned char)*word < 0x80)
+        word++;
+    return *word && (strstr(word, "\xc2\xa0") || strstr(word, "\xe2\x80\x9c") ||
+                     strstr(word, "\xe2\x80\x9d"));
 }
 
 static bm_status read_word(bm_dot_tokens *tokens, bm_error *error)

@@ -38,6 +38,8 @@ static void spellings_give_the_automaton_they_mean(void)
          "1a2 2b3 2c4 3c4", "1234"},
 
         /* Integers go by value, whatever their size; other names by first appearance. */
+        {"digraph { 1 -> 2 [label=b]; 0 -> 1 [label=a] }", "1a2 2b3", "123"},
+        {"digraph { 01 -> 3 [label=b]; 01 -> 2 [label=a] }", "1a2 1b3", "123"},
         {"digraph { 10 -> 100 [label=b]; -3 -> 9 -> 10 [label=a] }", "1a2 2a3 3b4", "1234"},
         {"digraph { 100000000000000000000 -> 100000000000000000001 [label=c]\n"
          "99999999999999999999 -> 100000000000000000000 [label=b]\n"
@@ -105,6 +107,7 @@ static void what_is_not_understood_is_refused_with_its_line(void)
         {"digraph {\n1 -> 2 [label=\"\"] }", "line 2: the label of edge 1 -> 2 is empty"},
         {"digraph { 1 -> 2 [label=\"a\nb\"] }", "has a line break"},
         {"digraph { 1 -> 01 [label=a] }", "are the same number"},
+        {"digraph { 1 -> 3 -> 03 [label=a] }", "are the same number"},
     };
     require_refusals(cases, COUNT_OF(cases), BM_ERROR_DATA);
 }
@@ -145,6 +148,28 @@ static void nesting_has_a_limit(void)
     require_refusals(&(refusal){text, "nested more than 100 deep"}, 1, BM_ERROR_DATA);
 }
 
+/* Small numbers, large ones and words are looked up in different ways, and must stay apart. */
+static void numbers_and_words_name_the_states_of_one_file(void)
+{
+    enum { NUMBERS = 300 };
+    static const char *const others[] = {"x", "007", "7x", "", "4000", "18446744073709551623"};
+    static char text[32 * NUMBERS];
+    char *end = text + sprintf(text, "digraph { edge [label=a]");
+    for (int round = 0; round < 2; round++) { /* the second finds each name again */
+        end += sprintf(end, "; 0");
+        for (int number = 1; number < NUMBERS; number++)
+            end += sprintf(end, " -> %d", number);
+        for (size_t i = 0; i < COUNT_OF(others); i++)
+            end += sprintf(end, " -> \"%s\"", others[i]);
+    }
+    *end = '}';
+    bm_automaton *read = NULL;
+    MUST(bm_dot_parse(text, "x.dot", &read, &test_error));
+    REQUIRE(read->states == NUMBERS + COUNT_OF(others) && read->edges == read->states - 1);
+    bm_automaton_free(read);
+}
+
 SUITE(TEST(spellings_give_the_automaton_they_mean),
       TEST(what_is_not_understood_is_refused_with_its_line),
-      TEST(each_fault_of_the_automaton_has_its_message), TEST(nesting_has_a_limit))
+      TEST(each_fault_of_the_automaton_has_its_message), TEST(nesting_has_a_limit),
+      TEST(numbers_and_words_name_the_states_of_one_file))
