@@ -155,8 +155,8 @@ static bm_status find_source(const bm_draft *draft, uint64_t *source, bm_error *
         return fail_second_source(draft, *source, second, error);
     const bm_draft_edge *into_start = first_edge_into(draft, 0);
     if (into_start && *source == draft->states)
-        return bm_fail(error, BM_ERROR_DATA, "%s: edge %s enters the start, which no edge may",
-                       draft->name, name_edge(draft, into_start).text);
+        return bm_fail(error, BM_ERROR_DATA, "%s: edge %s enters the start, which no edge may%s",
+                       draft->name, name_edge(draft, into_start).text, draft->order_note);
     return BM_OK;
 }
 
@@ -168,8 +168,9 @@ typedef struct {
 static bm_status fail_clash(const bm_draft *draft, const bm_draft_edge *a, const bm_draft_edge *b,
                             const char *reason, bm_error *error)
 {
-    return bm_fail(error, BM_NO_ORDER, "%s: not a Wheeler order: edges %s and %s clash: %s",
-                   draft->name, name_edge(draft, a).text, name_edge(draft, b).text, reason);
+    return bm_fail(error, BM_NO_ORDER, "%s: not a Wheeler order: edges %s and %s clash: %s%s",
+                   draft->name, name_edge(draft, a).text, name_edge(draft, b).text, reason,
+                   draft->order_note);
 }
 
 /* The two monotonicity conditions of the paper's section 2.2. */
@@ -199,8 +200,8 @@ static bm_status verify(const bm_draft *draft, label_span *spans, bm_error *erro
         return BM_OK;
     return bm_fail(error, BM_NO_ORDER,
                    "%s: not a Wheeler order: no edge enters state %s, so it must come first, "
-                   "before state %s",
-                   draft->name, STATE(draft, source), STATE(draft, 0));
+                   "before state %s%s",
+                   draft->name, STATE(draft, source), STATE(draft, 0), draft->order_note);
 }
 
 /* ---- The succinct form ---- */

@@ -17,6 +17,7 @@ typedef struct {
     bool *accepting;      /* per state; NULL if all are */
     bm_draft_edge *edges; /* in any order */
     uint64_t edge_count, edge_capacity;
+    char order_note[200]; /* ends a message about the order, to say where that came from */
 } bm_draft;
 
 BM_MUST_USE bm_status bm_draft_add_edge(bm_draft *draft, bm_draft_edge edge, bm_error *error);

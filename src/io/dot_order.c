@@ -92,8 +92,12 @@ static bm_status sort_states(bm_draft *draft, numbered *order, uint64_t *place, 
 bm_status bm_dot_order_states(bm_draft *draft, bm_error *error)
 {
     for (uint64_t state = 0; state < draft->states; state++)
-        if (!is_integer(bm_name(&draft->state_names, state)))
+        if (!is_integer(bm_name(&draft->state_names, state))) {
+            (void)snprintf(draft->order_note, sizeof draft->order_note,
+                           "; states are in order of first appearance, as '%s' is not an integer",
+                           bm_name_state(&draft->state_names, state).text);
             return BM_OK;
+        }
     numbered *order = BM_NEW(numbered, draft->states);
     uint64_t *place = BM_NEW(uint64_t, draft->states);
     const bm_status status =

@@ -120,6 +120,7 @@ static void each_fault_of_the_automaton_has_its_message(void)
         {"digraph { 1 -> 2 [label=a]; 7 }", "state 7 is unreachable"},
         {"digraph { s -> t [label=a]; u -> u [label=b] }", "state u is unreachable from the start"},
         {"digraph { 1 -> 2 [label=a]\n2 -> 1 [label=a] }", "2 -> 1 [label=a] (line 2) enters the"},
+        {"digraph { t; s -> t -> s [label=a] }", "no edge may; states are in order of first"},
     };
     require_refusals(invalid, COUNT_OF(invalid), BM_ERROR_DATA);
     static const refusal unordered[] = {
@@ -129,6 +130,9 @@ static void each_fault_of_the_automaton_has_its_message(void)
          "edges 0 -> 6 [label=10] (line 2) and 0 -> 5 [label=9] (line 1) clash: the smaller label"},
         {"digraph { 1 -> 2 [label=a]; 1 -> 2 [label=b] }", "the smaller label"},
         {"digraph { 2 -> 1 [label=a] }", "no edge enters state 2, so it must come first"},
+        {"digraph { t [shape=doublecircle]; s -> t [label=a] }",
+         "before state t; states are in order of first appearance, as 't' is not an integer"},
+        {"digraph { 1 -> 3 [label=b]; 1 -> z [label=a] }", "as 'z' is not an integer"},
         {"digraph {\n{1 2} -> {3 4} [label=a] }", "line 2: not a Wheeler order"},
     };
     require_refusals(unordered, COUNT_OF(unordered), BM_NO_ORDER);
