@@ -316,6 +316,29 @@ static bm_status parse_file(parser *p, bm_error *error)
 
 /* ---- From the parse to the draft ---- */
 
+/* Whether the edge is all that its source has, like the arrow that marks a drawing's start. */
+static bool comes_from_nowhere(const bm_draft *draft, const bm_draft_edge *edge)
+{
+    for (const bm_draft_edge *e = draft->edges; e < draft->edges + draft->edge_count; e++)
+        if (e->target == edge->source || (e != edge && e->source == edge->source))
+            return false;
+    return true;
+}
+
+static bm_status fail_label(const parser *p, const bm_draft_edge *edge, const char *fault,
+                            bm_error *error)
+{
+    const bm_names *names = &p->draft.state_names;
+    const bool blank = edge->label == NO_LABEL || !*bm_name(&p->label_texts, edge->label);
+    const char *advice =
+        blank && comes_from_nowhere(&p->draft, edge)
+            ? "; if it only marks the start, remove it and the state that it leaves"
+            : "";
+    return bm_fail_dot(&p->tokens, edge->line, error, "the label of edge %s -> %s %s%s",
+                       bm_name_state(names, edge->source).text,
+                       bm_name_state(names, edge->target).text, fault, advice);
+}
+
 /* Gives the draft an edge's label, unless an earlier edge has. `numbers` count from 1. */
 static bm_status adopt_label(parser *p, bm_draft_edge *edge, uint64_t *numbers, bm_error *error)
 {
@@ -323,9 +346,7 @@ static bm_status adopt_label(parser *p, bm_draft_edge *edge, uint64_t *numbers, 
         const char *text = edge->label == NO_LABEL ? NULL : bm_name(&p->label_texts, edge->label);
         const char *fault = text ? bm_label_fault(text) : "is missing";
         if (fault || !text)
-            return bm_fail_dot(&p->tokens, edge->line, error, "the label of edge %s -> %s %s",
-                               bm_name_state(&p->draft.state_names, edge->source).text,
-                               bm_name_state(&p->draft.state_names, edge->target).text, fault);
+            return fail_label(p, edge, fault, error);
         BM_TRY(bm_names_append(&p->draft.labels, text, error));
         numbers[edge->label] = p->draft.labels.count;
     }

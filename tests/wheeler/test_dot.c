@@ -103,6 +103,7 @@ static void what_is_not_understood_is_refused_with_its_line(void)
         {"digraph { {1} [shape=doublecircle] }", "do not reach its states"},
         {"digraph { subgraph s {1}\nsubgraph s {2} }", "line 2: subgraph 's' is opened a second"},
         {"digraph {\n\nstart -> 1 }", "line 3: the label of edge start -> 1 is missing"},
+        {"digraph { i [shape=point]; i -> 1 1 -> 2 [label=a] }", "if it only marks the start"},
         {"digraph { 1 -> { 2 -> 3 } [label=a] }", "the label of edge 2 -> 3 is missing"},
         {"digraph {\n1 -> 2 [label=\"\"] }", "line 2: the label of edge 1 -> 2 is empty"},
         {"digraph { 1 -> 2 [label=\"a\nb\"] }", "has a line break"},
