@@ -3,9 +3,7 @@
 #include "base/context.h"
 #include "base/memory.h"
 #include "graph/automaton_check.h"
-#include "io/decompress.h"
 #include "io/dot.h"
-#include "io/text.h"
 
 #include <strings.h>
 
@@ -94,15 +92,6 @@ static bm_status read_hdf5(const char *path, bm_automaton **automaton, bm_error 
     return status;
 }
 
-static bm_status read_dot(const char *path, bm_automaton **automaton, bm_error *error)
-{
-    char *text = NULL;
-    BM_TRY(bm_text_read(path, &text, NULL, error));
-    const bm_status status = bm_dot_parse(text, bm_source_name(path), automaton, error);
-    bm_free(text);
-    return status;
-}
-
 static bool has_hdf5_name(const char *path)
 {
     const char *extension = strrchr(path, '.');
@@ -140,7 +129,7 @@ bm_status bm_automaton_load(const char *path, const bm_context *context, bm_auto
     *automaton = NULL;
     const bool hdf5 = has_hdf5_name(path) || bm_container_has_format(path, BM_AUTOMATON_FORMAT);
     const bm_status status =
-        hdf5 ? read_hdf5(path, automaton, error) : read_dot(path, automaton, error);
+        hdf5 ? read_hdf5(path, automaton, error) : bm_dot_load(path, context, automaton, error);
     if (status == BM_ERROR_DATA && bm_container_has_format(path, BM_GRAPH_FORMAT))
         return bm_fail(
             error, status,

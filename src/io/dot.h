@@ -13,6 +13,10 @@
 BM_MUST_USE bm_status bm_dot_parse(const char *text, const char *name, bm_automaton **automaton,
                                    bm_error *error);
 
+/* The same for a file, with a warning where its drawing suggests another automaton. */
+BM_MUST_USE bm_status bm_dot_load(const char *path, const bm_context *context,
+                                  bm_automaton **automaton, bm_error *error);
+
 /* If the names of a draft's states are all integers, puts the states in their numeric order. */
 BM_MUST_USE bm_status bm_dot_order_states(bm_draft *draft, bm_error *error);
 

@@ -1,8 +1,11 @@
 /* The grammar of DOT, and what it says of states, edges, `label` and `shape`. */
 #include "io/dot.h"
 
+#include "base/context.h"
 #include "base/memory.h"
+#include "io/decompress.h"
 #include "io/dot_tokens.h"
+#include "io/text.h"
 
 #include <strings.h>
 
@@ -19,6 +22,7 @@ typedef struct {
 /* What an attribute list sets. */
 typedef struct {
     bool has_shape, accepting;
+    bool double_outline; /* by other means than doublecircle */
     uint64_t label;
 } attributes;
 
@@ -37,6 +41,7 @@ typedef struct {
     uint64_t number_capacity, number_limit;
     uint64_t *mentions; /* the states named so far in the outermost statement */
     uint64_t mention_count, mention_capacity;
+    uint64_t outline_line; /* of the first double outline that marks no accepting state, or 0 */
 } parser;
 
 static bm_status advance(parser *p, bm_error *error)
@@ -73,6 +78,7 @@ static bm_status parse_attribute(parser *p, bool of_edges, attributes *found, bm
 {
     const bool is_label = of_edges && strcmp(p->tokens.text, "label") == 0;
     const bool is_shape = strcmp(p->tokens.text, "shape") == 0;
+    const bool is_outlines = strcmp(p->tokens.text, "peripheries") == 0;
     BM_TRY(expect(p, BM_DOT_ID, "an attribute or ]", error));
     BM_TRY(expect(p, '=', "= after the attribute's name", error));
     BM_TRY(require(p, BM_DOT_ID, "the attribute's value", error));
@@ -82,6 +88,8 @@ static bm_status parse_attribute(parser *p, bool of_edges, attributes *found, bm
         found->has_shape = true;
         found->accepting = strcasecmp(p->tokens.text, "doublecircle") == 0;
     }
+    found->double_outline |= (is_outlines && strcmp(p->tokens.text, "2") == 0) ||
+                             (is_shape && strcasecmp(p->tokens.text, "doubleoctagon") == 0);
     return advance(p, error);
 }
 
@@ -99,8 +107,15 @@ static bm_status parse_attributes(parser *p, bool of_edges, attributes *found, b
     return BM_OK;
 }
 
+static void note_outline(parser *p, const attributes *found, bool accepting, uint64_t line)
+{
+    if (found->double_outline && !accepting && !p->outline_line)
+        p->outline_line = line;
+}
+
 static bm_status parse_defaults(parser *p, scope *defaults, bm_error *error)
 {
+    const uint64_t line = p->tokens.line;
     const int kind = p->tokens.kind;
     attributes found = {.label = defaults->label};
     BM_TRY(advance(p, error));
@@ -109,6 +124,8 @@ static bm_status parse_defaults(parser *p, scope *defaults, bm_error *error)
     defaults->label = found.label;
     if (kind == BM_DOT_NODE && found.has_shape)
         defaults->accepting = found.accepting;
+    if (kind == BM_DOT_NODE)
+        note_outline(p, &found, defaults->accepting, line);
     return BM_OK;
 }
 
@@ -260,6 +277,19 @@ static bm_status parse_edges(parser *p, const scope *defaults, group from, bm_er
 
 /* ---- Statements ---- */
 
+static bm_status parse_state_attributes(parser *p, group states, bm_error *error)
+{
+    const uint64_t line = p->tokens.line;
+    attributes found = {0};
+    BM_TRY(parse_attributes(p, false, &found, error));
+    for (uint64_t i = states.begin; i < states.end; i++) {
+        bool *accepting = &p->draft.accepting[p->mentions[i]];
+        *accepting = found.has_shape ? found.accepting : *accepting;
+        note_outline(p, &found, *accepting, line);
+    }
+    return BM_OK;
+}
+
 static bm_status parse_statement(parser *p, scope *defaults, bm_error *error)
 {
     const int kind = p->tokens.kind;
@@ -279,10 +309,7 @@ static bm_status parse_statement(parser *p, scope *defaults, bm_error *error)
         return bm_fail_dot(&p->tokens, p->tokens.line, error,
                            "attributes after a subgraph do not reach its states; put node [...] "
                            "inside it");
-    BM_TRY(parse_attributes(p, false, &found, error));
-    for (uint64_t i = states.begin; i < states.end && found.has_shape; i++)
-        p->draft.accepting[p->mentions[i]] = found.accepting;
-    return BM_OK;
+    return parse_state_attributes(p, states, error);
 }
 
 static bm_status parse_body(parser *p, scope defaults, bm_error *error)
@@ -370,8 +397,8 @@ static bm_status complete_draft(parser *p, bm_error *error)
     return bm_dot_order_states(draft, error);
 }
 
-bm_status bm_dot_parse(const char *text, const char *name, bm_automaton **automaton,
-                       bm_error *error)
+static bm_status parse(const char *text, const char *name, const bm_context *context,
+                       bm_automaton **automaton, bm_error *error)
 {
     parser p = {.tokens = {.name = name, .rest = text, .rest_line = 1},
                 .draft = {.name = name},
@@ -382,10 +409,31 @@ bm_status bm_dot_parse(const char *text, const char *name, bm_automaton **automa
         status = complete_draft(&p, error);
     if (status == BM_OK)
         status = bm_draft_finish(&p.draft, automaton, error);
+    if (status == BM_OK && p.outline_line)
+        bm_warn(context,
+                "%s: line %" PRIu64 ": only shape=doublecircle marks an accepting state, not this "
+                "double outline%s",
+                name, p.outline_line, p.draft.accepting ? "" : "; as none is marked, all accept");
     bm_draft_release(&p.draft);
     bm_names_release(&p.label_texts);
     bm_names_release(&p.subgraphs);
     bm_free(p.mentions);
     bm_free(p.tokens.text);
+    return status;
+}
+
+bm_status bm_dot_parse(const char *text, const char *name, bm_automaton **automaton,
+                       bm_error *error)
+{
+    return parse(text, name, NULL, automaton, error);
+}
+
+bm_status bm_dot_load(const char *path, const bm_context *context, bm_automaton **automaton,
+                      bm_error *error)
+{
+    char *text = NULL;
+    BM_TRY(bm_text_read(path, &text, NULL, error));
+    const bm_status status = parse(text, bm_source_name(path), context, automaton, error);
+    bm_free(text);
     return status;
 }

@@ -77,6 +77,17 @@ class Commands(ProgramTest):
                 said = self.ok("wheeler", "check", "a.dot").stderr
                 self.assertEqual("is not UTF-8" in said, encoding == "cp1252")
 
+    def test_other_double_outlines_get_a_warning(self):
+        warning = "a.dot: line 2: only shape=doublecircle marks an accepting state, not this " \
+                  "double outline"
+        for marks, ending in [("2 [peripheries=2]", "; as none is marked, all accept\n"),
+                              ("node [shape=doubleoctagon] 2; 1 [shape=doublecircle]", "\n"),
+                              ("2 [shape=doublecircle] 2 [peripheries=2]", None),
+                              ("graph [peripheries=2] 2 [peripheries=1]", None)]:
+            self.write("a.dot", f"digraph {{ 1\n{marks}\n1 -> 2 [label=a] }}")
+            self.assertEqual(self.ok("wheeler", "check", "a.dot").stderr,
+                             f"bossmerge: warning: {warning}{ending}" if ending else "")
+
     def test_many_inputs_of_either_format_into_one_of_them(self):
         self.write("b.dot", dot("1a2 2b3", "3"))
         self.write("c.dot", dot("1b3 3a2", "2"))
