@@ -1,6 +1,7 @@
 #include "cli/cli.h"
 
 #include "bossmerge.h"
+#include "cli/field.h"
 
 static bm_status run(cli_call *call, bm_error *error)
 {
@@ -8,8 +9,10 @@ static bm_status run(cli_call *call, bm_error *error)
     BM_TRY(cli_parse(call, NULL, error));
     char **words = call->arguments + 1;
     BM_TRY(bm_automaton_load(call->arguments[0], &call->context, &automaton, error));
-    for (size_t i = 0; i + 1 < call->count; i++)
-        printf("%s\t%s\n", words[i], bm_automaton_accepts(automaton, words[i]) ? "yes" : "no");
+    for (size_t i = 0; i + 1 < call->count; i++) {
+        cli_put_field(stdout, words[i]);
+        printf("\t%s\n", bm_automaton_accepts(automaton, words[i]) ? "yes" : "no");
+    }
     bm_automaton_free(automaton);
     return BM_OK;
 }

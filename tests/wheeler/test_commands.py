@@ -70,6 +70,11 @@ class Commands(ProgramTest):
         self.write("b.dot", "digraph { 1 -> 2 [label=α]; 2 -> 3 [label=β] }")
         self.assertIn("L\tαβ\n", self.dump("b.dot"))
 
+    def test_each_word_is_one_field_of_one_line(self):
+        self.write("a.dot", 'digraph { 1 -> 2 [label="-"]; 2 -> 3 [label=a] }')
+        done = self.ok("wheeler", "accepts", "a.dot", "--", "-a", "-a\r", "b\tyes\n")
+        self.assertEqual(done.stdout, "-a\tyes\n-a\\x0d\tno\nb\\x09yes\\x0a\tno\n")
+
     def test_a_label_in_a_code_page_gets_a_warning(self):
         for label in "é", "éa", "£":
             for encoding in "utf-8", "cp1252":
