@@ -43,6 +43,13 @@ class Import(ProgramTest):
         self.refused(*command, "--color-names", self.write("one.txt", "A\n"), "-o", "no.h5",
                      saying="has 2 colours, but the names are for 1", status=2)
 
+    def test_equal_names_get_a_warning(self):
+        for names, warned in ("A\nA\n", True), ("A\nB\n", False):
+            done = self.ok("import", "--varimerge", DBG, "--varimerge-colors", MATRIX,
+                           "--color-names", self.write("names.txt", names), "-o", "in.h5")
+            self.assertEqual("equal names stay separate: 'A'" in done.stderr, warned)
+            self.assertEqual(self.info("in.h5")["colors"], names.split())
+
     def test_wrong_files(self):
         def refused(dbg, matrix, *saying):
             self.refused("import", "--varimerge", dbg, "--varimerge-colors", matrix, "-o", "no.h5",
