@@ -63,6 +63,9 @@ bm_state_range bm_automaton_search(const bm_automaton *automaton, bm_state_range
                                    const char *word)
 {
     const bool separated = strpbrk(word, " ,") && !bm_labels_are_characters(automaton);
+    from.end = bm_min(from.end, automaton->states);
+    if (from.begin >= from.end)
+        return (bm_state_range){0};
     while (*word && from.begin < from.end) {
         size_t length = 1;
         const uint64_t label = longest_label(&automaton->labels, word, &length);

@@ -69,6 +69,10 @@ static void labels_of_several_characters(void)
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         REQUIRE(set_of(bm_automaton_search(automaton, (bm_state_range){0, 1}, cases[i].word)) ==
                 cases[i].states);
+    bm_automaton_info info;
+    bm_automaton_describe(automaton, &info);
+    REQUIRE(bm_automaton_search(automaton, (bm_state_range){0, UINT64_MAX}, "").end == info.states);
+    REQUIRE(bm_automaton_search(automaton, (bm_state_range){100, 200}, "").end == 0);
     REQUIRE(bm_automaton_find_label(automaton, "ab") == 2);
     REQUIRE(bm_automaton_find_label(automaton, "a ") == BM_AUTOMATON_NONE);
     REQUIRE(bm_automaton_find_label(automaton, "") == BM_AUTOMATON_NONE);
