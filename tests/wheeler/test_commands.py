@@ -113,6 +113,7 @@ class Commands(ProgramTest):
         for method in "refine", "2sat":
             merge = "wheeler", "merge", "--method", method, "-o", "out.dot", "a.dot"
             self.refused(*merge, "b.dot", status=3, saying="state v of a.dot and state 5 of b.dot")
+            self.refused(*merge, "a.dot", status=3, saying="state v of a.dot and state v of a.dot")
             self.refused(*merge, "c.dot", "b.dot", status=3,
                          saying="state 2 of the merge of a.dot and c.dot and state 5 of b.dot")
         self.assertEqual(self.text("out.dot"), "older")
