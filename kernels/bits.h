@@ -11,6 +11,9 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "bit arrays are also read by the byte");
 
+/* Tells the analyser what holds but cannot be seen from one file. UBSan verifies it. */
+#define BM_ASSUME(fact) ((fact) ? (void)0 : __builtin_unreachable())
+
 static inline uint64_t bm_min(uint64_t a, uint64_t b)
 {
     return a < b ? a : b;
@@ -23,6 +26,7 @@ static inline uint64_t bm_max(uint64_t a, uint64_t b)
 
 static inline uint64_t bm_ceil_div(uint64_t a, uint64_t b)
 {
+    BM_ASSUME(b > 0);
     return a / b + (a % b != 0);
 }
 

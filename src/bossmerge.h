@@ -42,6 +42,7 @@ extern "C" {
 #define BM_MAX_K       255
 #define BM_MAX_LETTERS 64
 #define BM_MAX_THREADS 4096
+#define BM_MAX_COLORS  UINT32_MAX
 
 /* ---- Errors and context ---- */
 
@@ -311,9 +312,9 @@ BM_API BM_MUST_USE bm_status bm_import_varimerge(const char *path, const bm_impo
  * ---- Navigation ----
  *
  * A node of order d is a string of d letters that the graph spells, and its edges are the strings
- * of d+1 letters. The graph itself has order k-1; lower orders, from 1, need LCS. Padding is never
- * shown. Letters may have either case, and U is T in DNA. Functions that return a bool give false,
- * and leave their result alone, if there is no such node, edge or order.
+ * of d+1 letters. The graph itself has order k-1; lower orders, from 1, need LCS. No node with a $
+ * is shown. Letters may have either case, and U is T in DNA. Functions that return a bool give
+ * false, and leave their result alone, if there is no such node, edge or order.
  */
 
 /* An index for taking steps in a graph, of about 4 bits per node and letter of the alphabet. */
@@ -346,12 +347,12 @@ BM_API bool bm_find_kmer(const bm_navigator *navigator, const char *kmer, bm_nod
 BM_API void bm_node_label(const bm_navigator *navigator, bm_node node, char *label);
 
 /* The number of edges that leave. Unless NULL, `letters` gets their last letters and a NUL. */
-BM_API unsigned bm_outdegree(const bm_navigator *navigator, bm_node node,
-                             char letters[BM_MAX_LETTERS + 1]);
+BM_API unsigned bm_out_degree(const bm_navigator *navigator, bm_node node,
+                              char letters[BM_MAX_LETTERS + 1]);
 
 /* The number of edges that enter. Unless NULL, `sources` gets the nodes they leave, in order. */
-BM_API unsigned bm_indegree(const bm_navigator *navigator, bm_node node,
-                            bm_node sources[BM_MAX_LETTERS]);
+BM_API unsigned bm_in_degree(const bm_navigator *navigator, bm_node node,
+                             bm_node sources[BM_MAX_LETTERS]);
 
 /* Along the edge that leaves `node` and ends in `letter`, to a node of the same order. */
 BM_API bool bm_forward(const bm_navigator *navigator, bm_node node, char letter, bm_node *next);

@@ -1,7 +1,5 @@
 #include "base/context.h"
 
-#include "kernels/bits.h"
-
 #include <omp.h>
 #include <stdarg.h>
 #include <stdatomic.h>

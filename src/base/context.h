@@ -3,6 +3,7 @@
 #define BM_BASE_CONTEXT_H
 
 #include "base/error.h"
+#include "kernels/bits.h"
 
 unsigned bm_threads(const bm_context *context);
 
@@ -19,6 +20,7 @@ BM_MUST_USE bm_status bm_parallel(unsigned threads, uint64_t count, bm_task *run
 /* Where part `part` starts when `count` items are cut into `parts` even parts. */
 static inline uint64_t bm_part_start(uint64_t count, uint64_t part, uint64_t parts)
 {
+    BM_ASSUME(parts > 0);
     return count / parts * part + count % parts * part / parts;
 }
 

@@ -144,8 +144,9 @@ bm_status bm_output_open(bm_output *output, const char *target, bm_error *error)
     *output = (bm_output){0};
     if (!*target)
         return bm_fail(error, BM_ERROR_USAGE, "the output's name is empty");
-    if (strcmp(target, "-") == 0)
-        return bm_fail(error, BM_ERROR_USAGE, "the output must be a file, not standard output (-)");
+    if (strcmp(target, "-") == 0 || strcmp(target, "/dev/stdout") == 0)
+        return bm_fail(error, BM_ERROR_USAGE, "the output must be a file, not standard output (%s)",
+                       target);
     struct stat old;
     const bool exists = stat(target, &old) == 0;
     if ((!exists && errno != ENOENT) || (exists && access(target, W_OK) != 0))

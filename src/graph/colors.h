@@ -7,7 +7,6 @@
 
 #include "base/error.h"
 
-#define BM_MAX_COLORS  UINT32_MAX
 #define BM_MAX_CLASSES (UINT32_MAX - 1)
 
 /* All zero for an uncoloured graph. */

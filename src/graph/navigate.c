@@ -130,7 +130,8 @@ void bm_node_label(const bm_navigator *navigator, bm_node node, char *label)
     label[node.order] = '\0';
 }
 
-unsigned bm_outdegree(const bm_navigator *navigator, bm_node node, char letters[BM_MAX_LETTERS + 1])
+unsigned bm_out_degree(const bm_navigator *navigator, bm_node node,
+                       char letters[BM_MAX_LETTERS + 1])
 {
     char found[BM_MAX_LETTERS + 1] = {0};
     unsigned degree = 0;
@@ -158,7 +159,7 @@ static unsigned stored_sources(const bm_navigator *navigator, uint64_t target, b
     return degree;
 }
 
-unsigned bm_indegree(const bm_navigator *navigator, bm_node node, bm_node sources[BM_MAX_LETTERS])
+unsigned bm_in_degree(const bm_navigator *navigator, bm_node node, bm_node sources[BM_MAX_LETTERS])
 {
     bm_node unwanted[BM_MAX_LETTERS];
     bm_node *found = sources ? sources : unwanted;

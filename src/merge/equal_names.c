@@ -36,8 +36,8 @@ bm_status bm_warn_of_equal_names(const bm_colors *own, const bm_context *context
         if (repeats)
             bm_warn(context,
                     "colours with equal names stay separate: '%s' occurs more than once (%zu "
-                    "repeats in all)",
-                    example, repeats);
+                    "repeat%s in all)",
+                    example, repeats, repeats == 1 ? "" : "s");
     }
     const bm_status status = sorted ? BM_OK : bm_fail_memory(error);
     bm_free(sorted);

@@ -7,10 +7,10 @@
 #define POSITIONS_PER_PART   64
 #define LEAST_BUFFER_WORDS   256
 #else
-#define POSITIONS_PER_THREAD (UINT64_C(1) << 18) /* below this, a thread costs more than it does   \
-                                                  */
-#define POSITIONS_PER_PART (UINT64_C(1) << 17)
-#define LEAST_BUFFER_WORDS 8
+/* With fewer, a thread costs more than it saves. */
+#define POSITIONS_PER_THREAD (UINT64_C(1) << 18)
+#define POSITIONS_PER_PART   (UINT64_C(1) << 17)
+#define LEAST_BUFFER_WORDS   8
 #endif
 #define PARTS_PER_THREAD 8 /* so that a slow thread holds nobody up */
 
@@ -62,6 +62,7 @@ bm_status bm_merger_init(bm_merger *merger, bool lcs, bm_error *error)
     const uint64_t positions = merger->to - merger->from;
     const uint64_t threads =
         bm_min(bm_threads(merger->context), positions / POSITIONS_PER_THREAD + 1);
+    BM_ASSUME(threads > 0);
     merger->threads = (unsigned)threads;
     merger->part_count =
         threads == 1

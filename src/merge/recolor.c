@@ -126,8 +126,7 @@ static void assign_kinds(const bm_recolor *colors, const bm_class_numbers *numbe
 
 /* ---- Any inputs ---- */
 
-/* Reads `count` k-mers from number `from`. Their slots in `shared` are on their way when it
- * returns. */
+/* Reads `count` k-mers from number `from`, and prefetches their slots in `shared`. */
 static bm_status fill_batch(const bm_recolor *colors, bm_class_cursor *cursors, uint64_t from,
                             uint64_t count, bm_class_map shared, bm_error *error)
 {

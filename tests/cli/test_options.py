@@ -66,6 +66,7 @@ class Usage(ProgramTest):
             ("merge -o -q a.h5", "-o needs a value"),
             ("merge --output= a.h5", "--output takes"),
             ("merge -o - a.h5", "not standard output"),
+            ("merge -o /dev/stdout a.h5", "not standard output"),
             ("merge -o x.h5 --kernel fast a.h5", "no kernel 'fast'"),
             ("check", "check needs GRAPH.h5"),
             ("info a.h5 b.h5", "unexpected argument 'b.h5'"),

@@ -93,14 +93,14 @@ static void check_leaving(const model *truth, bm_node node, const char *label)
             check_colors(truth, node, edge);
     }
     char letters[BM_MAX_LETTERS + 1];
-    REQUIRE(bm_outdegree(truth->navigator, node, letters) == strlen(wanted));
+    REQUIRE(bm_out_degree(truth->navigator, node, letters) == strlen(wanted));
     REQUIRE(strcmp(letters, wanted) == 0);
 }
 
 static void check_entering(const model *truth, bm_node node, const char *label)
 {
     bm_node sources[BM_MAX_LETTERS];
-    const unsigned degree = bm_indegree(truth->navigator, node, sources);
+    const unsigned degree = bm_in_degree(truth->navigator, node, sources);
     unsigned wanted = 0;
     for (const char *letter = truth->letters; *letter; letter++) {
         char edge[BM_MAX_K + 2];
@@ -114,7 +114,7 @@ static void check_entering(const model *truth, bm_node node, const char *label)
             require_node(truth, sources[wanted++], edge, node.order);
         }
     }
-    REQUIRE(degree == wanted && bm_indegree(truth->navigator, node, NULL) == wanted);
+    REQUIRE(degree == wanted && bm_in_degree(truth->navigator, node, NULL) == wanted);
 }
 
 static uint64_t count_distinct(const model *truth, const char *suffix, unsigned order)
