@@ -30,8 +30,10 @@ typedef struct {
     /* One pass of the paper's main procedure (section 3.1) over a stretch, into sigma subarrays. */
     void (*pass)(const bm_stretch *stretch, bm_subarray *subarrays);
 
-    /* Spreads the bits of `source` over the set bits of `mask`, which has `words` words and may be
-     * the target. */
+    /*
+     * Spreads the bits of `source` over the set bits of `mask`, which has `words` words and may be
+     * the target.
+     */
     void (*deposit)(uint64_t *target, const uint64_t *source, const uint64_t *mask, uint64_t words);
 
     /*

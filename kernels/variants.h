@@ -7,7 +7,8 @@
 /* A pass over a stretch of limited size, of whose positions `ones` are G1's. */
 typedef void bm_tile_pass(const bm_stretch *tile, uint64_t ones, bm_subarray *subarrays);
 
-/* Makes a pass in tiles of at most `positions` positions, a multiple of 8, and `symbols` symbols.
+/*
+ * Makes a pass in tiles of at most `positions` positions, a multiple of 8, and `symbols` symbols.
  */
 void bm_stretch_split(const bm_stretch *stretch, uint64_t positions, unsigned symbols,
                       bm_tile_pass *pass, bm_subarray *subarrays);

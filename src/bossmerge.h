@@ -332,7 +332,8 @@ BM_API BM_MUST_USE bm_status bm_navigator_create(const bm_graph *graph, const bm
 
 BM_API void bm_navigator_free(bm_navigator *navigator);
 
-/* Stored node `number`, in colexicographic order below bm_graph_info.nodes, unless it is padding.
+/*
+ * Stored node `number`, in colexicographic order below bm_graph_info.nodes, unless it is padding.
  */
 BM_API bool bm_node_at(const bm_navigator *navigator, uint64_t number, bm_node *node);
 

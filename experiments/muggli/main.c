@@ -39,7 +39,8 @@ static bm_status merge(merge_run *run, char *const paths[3], bm_error *error)
     run->seconds.interleave = bm_lap(&mark);
     BM_TRY(execute_plan(&run->plan, run->rows, run->inputs, &run->unpruned, error));
     run->seconds.emit = bm_lap(&mark);
-    /* No part of the published algorithm: our format wants no stale padding, and ordered classes.
+    /*
+     * No part of the published algorithm: our format wants no stale padding, and ordered classes.
      */
     BM_TRY(bm_merge(run->unpruned, NULL, NULL, &one_thread, &run->merged, error));
     run->seconds.padding = bm_lap(&mark);

@@ -8,7 +8,8 @@
 
 #include "graph/graph.h"
 
-/* A graph as BOSS rows, the form that the algorithm works on. Symbol 0 is $; letters count from 1.
+/*
+ * A graph as BOSS rows, the form that the algorithm works on. Symbol 0 is $; letters count from 1.
  */
 typedef struct {
     uint64_t count;

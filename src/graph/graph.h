@@ -173,7 +173,8 @@ const char *bm_alphabet_name(const char *letters);
 BM_MUST_USE bm_status bm_graph_create(const bm_shape *shape, uint64_t nodes, const char *name,
                                       bm_graph **graph, bm_error *error);
 
-/* Derives the offsets from the directory, the colours and has_lcs, and refuses impossible counts.
+/*
+ * Derives the offsets from the directory, the colours and has_lcs, and refuses impossible counts.
  */
 BM_MUST_USE bm_status bm_graph_index(bm_graph *graph, bm_error *error);
 

@@ -84,7 +84,8 @@ static inline void bm_index_prefetch_class(const bm_index *index, uint64_t place
         __builtin_prefetch(index->classes + place / 64);
 }
 
-/* From the nodes that end in a string of up to k-2 letters, to those that end in it and `symbol`.
+/*
+ * From the nodes that end in a string of up to k-2 letters, to those that end in it and `symbol`.
  */
 static inline bm_range bm_index_extend(const bm_index *index, bm_range range, unsigned symbol)
 {

@@ -60,7 +60,8 @@ static bm_node suffix_of(const bm_navigator *navigator, uint64_t number, unsigne
                      bm_order_end(&navigator->tree, number, order), order};
 }
 
-/* Whether a $ is among the node's letters. Such a node is one stored node, which no k-mer leaves.
+/*
+ * Whether a $ is among the node's letters. Such a node is one stored node, which no k-mer leaves.
  */
 static bool is_padding(const bm_navigator *navigator, bm_node node)
 {

@@ -142,7 +142,8 @@ static uint64_t small_number(const char *name, uint64_t limit)
     return *name ? limit : bm_min(number, limit);
 }
 
-/* Most large files number their states, and a table finds those with a third of the cache misses.
+/*
+ * Most large files number their states, and a table finds those with a third of the cache misses.
  */
 static bm_status find_state(parser *p, uint64_t *state, bm_error *error)
 {

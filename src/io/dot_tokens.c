@@ -71,7 +71,8 @@ static bm_status take(bm_dot_tokens *tokens, size_t count, bm_error *error)
     return BM_OK;
 }
 
-/* The length of the comment that starts at `text` with a slash and a star, or 0 if it has no end.
+/*
+ * The length of the comment that starts at `text` with a slash and a star, or 0 if it has no end.
  */
 static size_t comment_length(const char *text)
 {

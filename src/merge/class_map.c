@@ -13,7 +13,8 @@ static uint64_t slot_count(const bm_class_map *map)
 
 bm_status bm_class_map_reserve(bm_class_map *map, uint64_t count, bm_error *error)
 {
-    /* Collisions cost more than cache misses while the table is small, and less once it is large.
+    /*
+     * Collisions cost more than cache misses while the table is small, and less once it is large.
      */
     const uint64_t wanted = bm_max(bm_min(8 * count, CACHED_SLOTS), 2 * count);
     if (map->slots && wanted <= slot_count(map))

@@ -74,8 +74,10 @@ typedef struct {
 
 #define BM_GATHERED_PER_RANK 8
 
-/* Takes the caller's context, teams, kernel, shape, sources, stream and spill_folder. Not
- * collective. */
+/*
+ * Takes the caller's context, teams, kernel, shape, sources, stream and spill_folder. Not
+ * collective.
+ */
 BM_MUST_USE bm_status bm_merger_init(bm_merger *merger, bool lcs, bm_error *error);
 void bm_merger_release(bm_merger *merger);
 
@@ -143,7 +145,8 @@ BM_MUST_USE bm_status bm_merger_locate_parts(bm_merger *merger, bm_error *error)
 BM_MUST_USE bm_status bm_merger_hold(bm_merger *merger, bm_point from, bm_point to,
                                      bm_error *error);
 
-/* Collective: fetches, of all four buffers and the LCS, the margin and the positions up to `end`.
+/*
+ * Collective: fetches, of all four buffers and the LCS, the margin and the positions up to `end`.
  */
 BM_MUST_USE bm_status bm_merger_borrow(bm_merger *merger, uint64_t end, bm_error *error);
 

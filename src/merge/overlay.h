@@ -17,7 +17,8 @@ typedef struct {
     uint64_t *sides; /* each graph's share of the block: see bm_overlay_edges */
     uint64_t *scratch;
 
-    /* A group has started since the last node that stays, and since a graph's last node and edge.
+    /*
+     * A group has started since the last node that stays, and since a graph's last node and edge.
      */
     bool group_pending, side_pending[2], edge_pending[2][BM_MAX_LETTERS];
 } bm_overlay;
@@ -26,7 +27,8 @@ BM_MUST_USE bm_status bm_overlay_init(bm_overlay *merged, const bm_merger *merge
                                       const bm_cuts *cuts, bm_reader *readers, bm_error *error);
 void bm_overlay_release(bm_overlay *merged);
 
-/* Makes the block of the nodes that stay between two points. `verify` also checks the inputs' W-.
+/*
+ * Makes the block of the nodes that stay between two points. `verify` also checks the inputs' W-.
  */
 BM_MUST_USE bm_status bm_overlay_make(bm_overlay *merged, bm_point start, bm_point end, bool verify,
                                       bm_error *error);

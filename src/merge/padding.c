@@ -243,7 +243,8 @@ static bm_status join(survey *work, unsigned which, void **all, uint64_t *bytes,
     return status;
 }
 
-/* Numbers the parts' records, and sees that each graph marks as padded what its padding leads to.
+/*
+ * Numbers the parts' records, and sees that each graph marks as padded what its padding leads to.
  */
 static bm_status number_records(survey *work, bm_error *error)
 {

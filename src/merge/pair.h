@@ -16,8 +16,10 @@ typedef struct {
     bool stream;                /* read inputs that are on disk in every pass, not once */
     const char *scratch_folder; /* where a streaming merge keeps LCS; NULL for memory */
 
-    /* An open output to fill, which the caller commits; with a team, only rank 0's is open. NULL
-     * for a result in memory. */
+    /*
+     * An open output to fill, which the caller commits; with a team, only rank 0's is open. NULL
+     * for a result in memory.
+     */
     const bm_output *output;
     bool durable;   /* the other ranks sync what they write to the output */
     bm_team *alarm; /* gives up, with BM_CANCELLED, when one of this team raises the alarm */

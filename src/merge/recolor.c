@@ -206,7 +206,8 @@ static void assign_batch(kmer_batch *restrict batch, const bm_class_numbers *num
     packed[at / 64] &= bm_mask(at % 64);
 }
 
-/* Surveys the block's k-mers, numbered from `first_kmer`, or without `seen` assigns their classes.
+/*
+ * Surveys the block's k-mers, numbered from `first_kmer`, or without `seen` assigns their classes.
  */
 static bm_status recolor(const bm_recolor *colors, bm_point start, bm_sightings *seen,
                          uint64_t first_kmer, const bm_class_numbers *numbers, bm_error *error)

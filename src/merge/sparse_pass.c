@@ -170,8 +170,10 @@ static bm_status sort_found(sparse_pass *pass, uint64_t *by_symbol, bm_error *er
     return bm_parallel(pass->merger->threads, pass->tasks, sort_region, pass, error);
 }
 
-/* Posts each symbol's splits to the ranks whose slices they touch, and counts them as
- * [rank][symbol]. */
+/*
+ * Posts each symbol's splits to the ranks whose slices they touch, and counts them as
+ * [rank][symbol].
+ */
 static bm_status post_splits(const bm_merger *merger, const uint64_t *by_symbol, uint64_t *counts,
                              bm_mail *sends, bm_error *error)
 {

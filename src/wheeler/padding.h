@@ -1,4 +1,5 @@
-/* Minimal padding leaves a cycle of k-mers without a path from the root, which a state must have.
+/*
+ * Minimal padding leaves a cycle of k-mers without a path from the root, which a state must have.
  */
 #ifndef BM_WHEELER_PADDING_H
 #define BM_WHEELER_PADDING_H

@@ -1,4 +1,5 @@
-/* The union automaton of the paper's section 4, which is never built: two sides and their labels.
+/*
+ * The union automaton of the paper's section 4, which is never built: two sides and their labels.
  */
 #ifndef BM_WHEELER_UNION_H
 #define BM_WHEELER_UNION_H

@@ -44,7 +44,8 @@ static void put_run(FILE *file, const char *letters, bool is_dna)
     }
 }
 
-/* Parts a file's runs by headers or by letters outside the alphabet, and gives them their colours.
+/*
+ * Parts a file's runs by headers or by letters outside the alphabet, and gives them their colours.
  */
 static void write_inputs(trial *t)
 {

@@ -123,7 +123,8 @@ static void colors_across_word_sizes(void)
     }
 }
 
-/* One input with all padding and one without give minimal padding, even after runs shorter than k.
+/*
+ * One input with all padding and one without give minimal padding, even after runs shorter than k.
  */
 static void mixed_padding(void)
 {

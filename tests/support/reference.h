@@ -4,7 +4,8 @@
 
 #include "graph/graph.h"
 
-/* A run of the alphabet's letters. Its reverse complement is added if the shape has both strands.
+/*
+ * A run of the alphabet's letters. Its reverse complement is added if the shape has both strands.
  */
 typedef struct {
     const char *letters;
