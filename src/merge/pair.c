@@ -263,6 +263,7 @@ uint64_t bm_graph_memory(const bm_graph *graph)
 
 bm_pair_needs bm_pair_estimate(const bm_pair *pair)
 {
+    const unsigned sigma = pair->inputs[0]->shape.sigma;
     uint64_t nodes = 0;
     uint64_t kmers = 0;
     uint64_t planes = 0;
@@ -278,7 +279,7 @@ bm_pair_needs bm_pair_estimate(const bm_pair *pair)
     return (bm_pair_needs){
         .working = nodes / 2 + nodes / 32,
         .inputs = planes + lcs,
-        .result = nodes / 8 * (pair->inputs[0]->shape.sigma + 1) + lcs +
-                  (pair->colors ? kmers / 8 * bm_min(class_bits, 32) : 0),
+        .result =
+            nodes / 8 * (sigma + 1) + lcs + (pair->colors ? kmers / 8 * bm_min(class_bits, 32) : 0),
     };
 }

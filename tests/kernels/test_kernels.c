@@ -16,7 +16,8 @@ static void randomise(uint64_t *words)
     const uint64_t kind = random_below(5);
     for (uint64_t w = 0; w < WORDS; w++) {
         const uint64_t rare = random_below(12) ? 0 : UINT64_C(1) << random_below(64);
-        const uint64_t kinds[] = {random_word(), random_word() & random_word(), rare, ~rare, 0};
+        const uint64_t half = random_word();
+        const uint64_t kinds[] = {half, half & random_word(), rare, ~rare, 0};
         words[w] = kinds[kind];
     }
 }
@@ -154,8 +155,8 @@ static void require_pass(const bm_kernel *kernel, uint64_t *const *arrays, uint6
         .cursor = {origin + random_below(200), origin + random_below(200)},
         .sigma = 1 + (unsigned)random_below(MOST_SIGMA),
     };
-    bm_subarray before[MOST_SIGMA];
-    bm_subarray after[MOST_SIGMA];
+    bm_subarray before[MOST_SIGMA] = {0};
+    bm_subarray after[MOST_SIGMA] = {0};
     for (unsigned c = 0; c < stretch.sigma; c++) {
         for (unsigned a = 0; a < ARRAYS; a++)
             randomise(arrays[a] + origin / 64 + c * WORDS);
