@@ -46,6 +46,8 @@ list(TRANSFORM program_tests REPLACE "/test_(.*)\\.py$" "_\\1")
 set_property(TEST ${program_tests} APPEND PROPERTY ENVIRONMENT ${mpi_environment}
              BOSSMERGE_FAULTS=$<TARGET_FILE:cluster_faults>)
 set_tests_properties(${program_tests} PROPERTIES PROCESSORS 7)
+# The scaling studies start ranks too.
+set_property(TEST experiments_driver APPEND PROPERTY ENVIRONMENT ${mpi_environment})
 
 # Only compiled, so that it keeps up with the library and the linter knows its flags.
 add_library(cluster_without_mpi OBJECT ${PROJECT_SOURCE_DIR}/src/cluster/without_mpi.c)
