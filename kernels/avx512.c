@@ -152,6 +152,12 @@ static void pass(const bm_stretch *stretch, bm_subarray *subarrays)
     bm_stretch_split(stretch, TILE, GROUP, pass_tile, subarrays);
 }
 
-const bm_kernel bm_kernel_avx512 = {"avx512", false, pass, bm_bmi2_deposit, bm_bmi2_extract};
+const bm_kernel bm_kernel_avx512 = {"avx512",
+                                    false,
+                                    pass,
+                                    bm_bmi2_deposit,
+                                    bm_bmi2_extract,
+                                    bm_avx512_deposit_items,
+                                    bm_avx512_extract_items};
 
 #endif

@@ -14,6 +14,13 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "bit arrays are also r
 /* Tells the analyser what holds but cannot be seen from one file. UBSan verifies it. */
 #define BM_ASSUME(fact) ((fact) ? (void)0 : __builtin_unreachable())
 
+/* Without the empty statement, GCC drops calls of a function that does nothing but prefetch. */
+static inline void bm_prefetch(const void *address)
+{
+    __builtin_prefetch(address);
+    __asm__ volatile("");
+}
+
 static inline uint64_t bm_min(uint64_t a, uint64_t b)
 {
     return a < b ? a : b;

@@ -22,6 +22,7 @@ uint64_t bm_bmi2_extract(uint64_t *target, uint64_t to, const uint64_t *source,
     return extract(target, to, source, mask, words);
 }
 
-const bm_kernel bm_kernel_bmi2 = {"bmi2", false, pass, deposit, extract};
+const bm_kernel bm_kernel_bmi2 = {
+    "bmi2", false, pass, deposit, extract, bm_portable_deposit_items, bm_portable_extract_items};
 
 #endif

@@ -43,6 +43,15 @@ typedef struct {
     uint64_t (*extract)(uint64_t *target, uint64_t to, const uint64_t *source, const uint64_t *mask,
                         uint64_t words);
 
+    /*
+     * The same for 32-bit items, with a bit of `mask` for each; depositing leaves the other items
+     * as they are. Both arrays have room for 64 * `words` items.
+     */
+    void (*deposit_items)(uint32_t *target, const uint32_t *source, const uint64_t *mask,
+                          uint64_t words);
+    uint64_t (*extract_items)(uint32_t *target, const uint32_t *source, const uint64_t *mask,
+                              uint64_t words);
+
     void (*prepare)(void); /* if not NULL, bm_kernel_find calls it */
 } bm_kernel;
 

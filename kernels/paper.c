@@ -105,4 +105,5 @@ static uint64_t extract(uint64_t *target, uint64_t to, const uint64_t *source, c
     return bm_kernel_find(NULL)->extract(target, to, source, mask, words);
 }
 
-const bm_kernel bm_kernel_paper = {"paper", true, pass, deposit, extract};
+const bm_kernel bm_kernel_paper = {
+    "paper", true, pass, deposit, extract, bm_portable_deposit_items, bm_portable_extract_items};

@@ -55,4 +55,6 @@ static inline uint64_t extract_word(uint64_t bits, uint64_t mask, unsigned width
 
 #include "kernels/words.h"
 
-const bm_kernel bm_kernel_portable = {"portable", false, pass, deposit, extract, prepare};
+const bm_kernel bm_kernel_portable = {
+    "portable", false, pass, deposit, extract, bm_portable_deposit_items, bm_portable_extract_items,
+    prepare};

@@ -15,6 +15,10 @@ void bm_stretch_split(const bm_stretch *stretch, uint64_t positions, unsigned sy
 
 extern const bm_kernel bm_kernel_paper;
 extern const bm_kernel bm_kernel_portable;
+void bm_portable_deposit_items(uint32_t *target, const uint32_t *source, const uint64_t *mask,
+                               uint64_t words);
+uint64_t bm_portable_extract_items(uint32_t *target, const uint32_t *source, const uint64_t *mask,
+                                   uint64_t words);
 
 /* On x86-64 only. */
 extern const bm_kernel bm_kernel_bmi2;
@@ -23,5 +27,9 @@ void bm_bmi2_deposit(uint64_t *target, const uint64_t *source, const uint64_t *m
                      uint64_t words);
 uint64_t bm_bmi2_extract(uint64_t *target, uint64_t to, const uint64_t *source,
                          const uint64_t *mask, uint64_t words);
+void bm_avx512_deposit_items(uint32_t *target, const uint32_t *source, const uint64_t *mask,
+                             uint64_t words);
+uint64_t bm_avx512_extract_items(uint32_t *target, const uint32_t *source, const uint64_t *mask,
+                                 uint64_t words);
 
 #endif

@@ -126,9 +126,9 @@ static void spell_column(const bm_index *index, uint64_t *nodes, uint64_t count,
 {
     for (uint64_t i = 0; i < count; i++) {
         const uint64_t *sample = index->sources + nodes[i] / 64;
-        __builtin_prefetch(index->cells + sample[0]);
-        __builtin_prefetch(index->cells + (sample[0] + sample[1]) / 2);
-        __builtin_prefetch(index->cells + sample[1]);
+        bm_prefetch(index->cells + sample[0]);
+        bm_prefetch(index->cells + (sample[0] + sample[1]) / 2);
+        bm_prefetch(index->cells + sample[1]);
     }
     uint64_t cells[SPELL_LANES];
     for (uint64_t i = 0; i < count; i++)
@@ -141,7 +141,7 @@ static void spell_column(const bm_index *index, uint64_t *nodes, uint64_t count,
         unsigned symbol = 0;
         nodes[i] = source_in(index, cells[i], nodes[i], &symbol);
         column[i * length] = index->shape.letters[symbol];
-        __builtin_prefetch(index->sources + nodes[i] / 64);
+        bm_prefetch(index->sources + nodes[i] / 64);
     }
 }
 

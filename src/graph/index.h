@@ -81,7 +81,7 @@ static inline uint64_t bm_index_class(const bm_index *index, uint64_t place)
 static inline void bm_index_prefetch_class(const bm_index *index, uint64_t place)
 {
     if (index->classes)
-        __builtin_prefetch(index->classes + place / 64);
+        bm_prefetch(index->classes + place / 64);
 }
 
 /*

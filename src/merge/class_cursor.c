@@ -1,5 +1,7 @@
 #include "merge/class_cursor.h"
 
+#include "kernels/items.h"
+
 bm_status bm_class_cursor_seek(bm_class_cursor *cursor, bm_reader *reader, unsigned symbol,
                                uint64_t node, bm_error *error)
 {
@@ -18,21 +20,6 @@ bm_status bm_class_cursor_seek(bm_class_cursor *cursor, bm_reader *reader, unsig
     for (uint64_t w = 0; w < bm_words(count); w++)
         cursor->passed += bm_popcount(edges[w] & ~padded[w]);
     return BM_OK;
-}
-
-static void unpack(uint32_t *restrict classes, const uint64_t *restrict packed, uint64_t first,
-                   uint64_t count, unsigned width)
-{
-    const uint64_t mask = bm_mask(width);
-    uint64_t i = 0;
-    for (uint64_t at = first * width; 2 * width <= BM_PEEK_BITS && i + 1 < count;
-         i += 2, at += 2 * (uint64_t)width) {
-        const uint64_t two = bm_peek(packed, at);
-        classes[i] = (uint32_t)(two & mask);
-        classes[i + 1] = (uint32_t)(two >> width & mask);
-    }
-    for (; i < count; i++)
-        classes[i] = (uint32_t)bm_packed_get(packed, first + i, width);
 }
 
 bm_status bm_class_cursor_take(bm_class_cursor *cursor, uint64_t count, uint32_t *classes,
@@ -58,7 +45,7 @@ bm_status bm_class_cursor_take(bm_class_cursor *cursor, uint64_t count, uint32_t
         const void *packed = NULL;
         BM_TRY(bm_reader_section(cursor->reader, BM_CLASSES, cursor->block, &packed, error));
         const uint64_t taken = bm_min(count, here - cursor->passed);
-        unpack(classes, packed, first, taken, width);
+        bm_items_unpack(classes, packed, first, taken, width);
         cursor->passed += taken;
         classes += taken;
         count -= taken;

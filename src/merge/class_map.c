@@ -4,7 +4,6 @@
 #include "kernels/bits.h"
 
 #define FIRST_SLOT_BITS 8
-#define CACHED_SLOTS    32768
 
 static uint64_t slot_count(const bm_class_map *map)
 {
@@ -16,7 +15,8 @@ bm_status bm_class_map_reserve(bm_class_map *map, uint64_t count, bm_error *erro
     /*
      * Collisions cost more than cache misses while the table is small, and less once it is large.
      */
-    const uint64_t wanted = bm_max(bm_min(8 * count, CACHED_SLOTS), 2 * count);
+    const uint64_t wanted =
+        bm_max(bm_min(8 * count, UINT64_C(1) << BM_CACHED_SLOT_BITS), 2 * count);
     if (map->slots && wanted <= slot_count(map))
         return BM_OK;
     const unsigned bits = (unsigned)bm_max(bm_width_for(wanted), FIRST_SLOT_BITS);

@@ -4,6 +4,10 @@
 
 #include "base/error.h"
 #include "base/hash.h"
+#include "kernels/bits.h"
+
+/* A table of up to this many slots stays in the L2 cache. */
+#define BM_CACHED_SLOT_BITS 15
 
 typedef struct {
     uint64_t pair, number;
@@ -25,9 +29,14 @@ static inline uint64_t bm_class_map_home(const bm_class_map *map, uint64_t pair)
     return pair * UINT64_C(0x9e3779b97f4a7c15) >> map->shift;
 }
 
+static inline bool bm_class_map_is_small(const bm_class_map *map)
+{
+    return 64 - map->shift <= BM_CACHED_SLOT_BITS;
+}
+
 static inline void bm_class_map_prefetch(const bm_class_map *map, uint64_t pair)
 {
-    __builtin_prefetch(&map->slots[bm_class_map_home(map, pair)]);
+    bm_prefetch(&map->slots[bm_class_map_home(map, pair)]);
 }
 
 /* The pair's slot, or the empty one where it would go. */

@@ -213,9 +213,9 @@ static void prefetch_class(const table_sweep *sweep, uint64_t id)
         const uint32_t later = numbers->parts[id + 2 * (uint64_t)PREFETCH_DISTANCE][side];
         const uint32_t sooner = numbers->parts[id + PREFETCH_DISTANCE][side];
         if (later != BM_NO_CLASS)
-            __builtin_prefetch(input->class_ends + later);
+            bm_prefetch(input->class_ends + later);
         if (sooner != BM_NO_CLASS)
-            __builtin_prefetch(input->members + bm_colors_class_start(input, sooner));
+            bm_prefetch(input->members + bm_colors_class_start(input, sooner));
     }
 }
 

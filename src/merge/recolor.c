@@ -1,26 +1,30 @@
 #include "merge/recolor.h"
 
 #include "base/memory.h"
+#include "kernels/items.h"
 #include "merge/class_cursor.h"
 
-/* k-mers handled at a time, so that their classes stay in the L1 cache. */
+/* Words of k-mers handled at a time, so that their classes stay in the L1 cache. */
 #ifdef BM_TINY
-#define BATCH 70
+#define BATCH_WORDS UINT64_C(2)
 #else
-#define BATCH 1024
+#define BATCH_WORDS UINT64_C(16)
 #endif
+#define BATCH (64 * BATCH_WORDS)
+
+/* Pairs whose slots are on their way from memory. */
+#define AHEAD 48
 
 /* A block's k-mers are numbered below this. */
 #define KMERS_PER_BLOCK (BM_BLOCK_NODES * BM_MAX_LETTERS)
 
 /* Consecutive k-mers of one symbol, sorted by kind. */
 typedef struct bm_kmer_batch {
-    uint32_t inputs[2][BATCH]; /* each graph's classes, in its own order */
+    uint64_t kinds[BM_KMER_KINDS][BATCH_WORDS]; /* a bit per k-mer */
     uint64_t counts[BM_KMER_KINDS];
-    uint16_t places[BM_KMER_KINDS][BATCH]; /* in the batch */
-    uint32_t alone[2][BATCH];
-    uint64_t pairs[BATCH];
-    uint32_t outputs[BATCH];
+    uint32_t alone[2][BATCH];  /* the classes of the k-mers that only that graph has */
+    uint32_t shared[2][BATCH]; /* that graph's classes of the k-mers that both have */
+    uint32_t in_order[BATCH];  /* an input's classes, or the output's */
 } kmer_batch;
 
 bm_status bm_recolor_init(bm_recolor *colors, bm_overlay *merged, bm_error *error)
@@ -126,84 +130,102 @@ static void assign_kinds(const bm_recolor *colors, const bm_class_numbers *numbe
 
 /* ---- Any inputs ---- */
 
-/* Reads `count` k-mers from number `from`, and prefetches their slots in `shared`. */
+/* Reads `count` k-mers from number `from`. */
 static bm_status fill_batch(const bm_recolor *colors, bm_class_cursor *cursors, uint64_t from,
-                            uint64_t count, bm_class_map shared, bm_error *error)
+                            uint64_t count, bm_error *error)
 {
+    const bm_kernel *kernel = colors->merged->merger->kernel;
     kmer_batch *batch = colors->batch;
-    for (unsigned side = 0; side < 2; side++)
-        BM_TRY(bm_class_cursor_take(&cursors[side],
-                                    bm_bits_count(colors->present[side], from, from + count),
-                                    batch->inputs[side], error));
-    const uint32_t *inputs[2] = {batch->inputs[0], batch->inputs[1]};
-    uint64_t counts[BM_KMER_KINDS] = {0};
-    for (uint64_t done = 0; done < count; done += 64) {
-        const uint64_t in[2] = {bm_word_at(colors->present[0], from + done) & bm_mask(count - done),
-                                bm_word_at(colors->present[1], from + done) &
-                                    bm_mask(count - done)};
-        for (uint64_t todo = in[0] & in[1]; todo; todo &= todo - 1) {
-            const uint64_t below = ~todo & (todo - 1);
-            const uint64_t pair = bm_class_pair(inputs[0][bm_popcount(in[0] & below)] + 1,
-                                                inputs[1][bm_popcount(in[1] & below)] + 1);
-            bm_class_map_prefetch(&shared, pair);
-            batch->pairs[counts[BM_IN_BOTH]] = pair;
-            batch->places[BM_IN_BOTH][counts[BM_IN_BOTH]++] = (uint16_t)(done + bm_lowest(todo));
-        }
-        for (unsigned side = 0; side < 2; side++) {
-            for (uint64_t todo = in[side] & ~in [!side]; todo; todo &= todo - 1) {
-                batch->alone[side][counts[side]] =
-                    inputs[side][bm_popcount(in[side] & ~todo & (todo - 1))];
-                batch->places[side][counts[side]++] = (uint16_t)(done + bm_lowest(todo));
-            }
-            inputs[side] += bm_popcount(in[side]);
-        }
+    const uint64_t words = bm_words(count);
+    uint64_t in[2][BATCH_WORDS];
+    for (uint64_t w = 0; w < words; w++) {
+        for (unsigned side = 0; side < 2; side++)
+            in[side][w] =
+                bm_word_at(colors->present[side], from + 64 * w) & bm_mask(count - 64 * w);
+        for (unsigned kind = 0; kind < BM_KMER_KINDS; kind++)
+            batch->kinds[kind][w] = of_kind(in[0][w], in[1][w], kind);
     }
-    memcpy(batch->counts, counts, sizeof counts);
+    for (unsigned side = 0; side < 2; side++) {
+        uint64_t alone[BATCH_WORDS + 2] = {0};
+        uint64_t shared[BATCH_WORDS + 2] = {0};
+        const uint64_t own = kernel->extract(alone, 0, batch->kinds[side], in[side], words);
+        (void)kernel->extract(shared, 0, batch->kinds[BM_IN_BOTH], in[side], words);
+        BM_TRY(bm_class_cursor_take(&cursors[side], own, batch->in_order, error));
+        batch->counts[side] =
+            kernel->extract_items(batch->alone[side], batch->in_order, alone, bm_words(own));
+        batch->counts[BM_IN_BOTH] =
+            kernel->extract_items(batch->shared[side], batch->in_order, shared, bm_words(own));
+    }
     return BM_OK;
+}
+
+static inline uint64_t shared_pair(const kmer_batch *batch, uint64_t i)
+{
+    return bm_class_pair(batch->shared[0][i] + 1, batch->shared[1][i] + 1);
+}
+
+static inline void prefetch_pair(const kmer_batch *batch, const bm_class_map *map, uint64_t i)
+{
+    if (!bm_class_map_is_small(map))
+        bm_class_map_prefetch(map, shared_pair(batch, i % BATCH));
+}
+
+/* Notes the pair of the batch's k-mer number `i` of one kind. */
+static bm_status note_pair(const bm_recolor *colors, bm_sightings *seen, uint64_t pair,
+                           unsigned kind, uint64_t i, uint64_t first_kmer, bm_error *error)
+{
+    const uint64_t place = bm_bits_select(colors->batch->kinds[kind], 0, BATCH, i);
+    return bm_sightings_add(seen, colors->merged->merger, pair, first_kmer + place, error);
 }
 
 static bm_status survey_batch(const bm_recolor *colors, bm_sightings *seen, uint64_t first_kmer,
                               bm_error *error)
 {
     const kmer_batch *batch = colors->batch;
-    const bm_merger *merger = colors->merged->merger;
+    for (uint64_t i = 0; i < AHEAD; i++)
+        prefetch_pair(batch, &seen->shared, i);
     for (unsigned side = 0; side < 2; side++) {
         const uint64_t *known = seen->alone[side];
         for (uint64_t i = 0, count = batch->counts[side]; i < count; i++)
             if (__builtin_expect(!bm_bit(known, batch->alone[side][i]), 0))
-                BM_TRY(bm_sightings_add(seen, merger,
-                                        (uint64_t)(batch->alone[side][i] + 1) << 32 * side,
-                                        first_kmer + batch->places[side][i], error));
+                BM_TRY(note_pair(colors, seen, (uint64_t)(batch->alone[side][i] + 1) << 32 * side,
+                                 side, i, first_kmer, error));
     }
-    for (uint64_t i = 0, count = batch->counts[BM_IN_BOTH]; i < count; i++)
-        if (__builtin_expect(!bm_class_map_find(&seen->shared, batch->pairs[i])->pair, 0))
-            BM_TRY(bm_sightings_add(seen, merger, batch->pairs[i],
-                                    first_kmer + batch->places[BM_IN_BOTH][i], error));
+    bm_class_map known = seen->shared; /* a copy stays in registers */
+    for (uint64_t i = 0, count = batch->counts[BM_IN_BOTH]; i < count; i++) {
+        prefetch_pair(batch, &known, i + AHEAD);
+        if (__builtin_expect(!bm_class_map_find(&known, shared_pair(batch, i))->pair, 0)) {
+            BM_TRY(
+                note_pair(colors, seen, shared_pair(batch, i), BM_IN_BOTH, i, first_kmer, error));
+            known = seen->shared;
+        }
+    }
     return BM_OK;
 }
 
-static void assign_batch(kmer_batch *restrict batch, const bm_class_numbers *numbers, uint64_t from,
-                         uint64_t count, uint64_t *restrict packed)
+/* Turns each kind's classes into the output's where they are, and then restores their order. */
+static void assign_batch(const bm_recolor *colors, const bm_class_numbers *numbers, uint64_t from,
+                         uint64_t count)
 {
+    kmer_batch *restrict batch = colors->batch;
+    const bm_class_map shared = numbers->shared;
+    for (uint64_t i = 0; i < AHEAD; i++)
+        prefetch_pair(batch, &shared, i);
     for (unsigned side = 0; side < 2; side++) {
         const uint32_t *restrict ids = numbers->alone[side];
         for (uint64_t i = 0; i < batch->counts[side]; i++)
-            batch->outputs[batch->places[side][i]] = ids[batch->alone[side][i]] - 1;
+            batch->alone[side][i] = ids[batch->alone[side][i]] - 1;
     }
-    const bm_class_map shared = numbers->shared;
-    for (uint64_t i = 0; i < batch->counts[BM_IN_BOTH]; i++)
-        batch->outputs[batch->places[BM_IN_BOTH][i]] =
-            (uint32_t)bm_class_map_find(&shared, batch->pairs[i])->number;
-
-    const unsigned width = bm_width_for(numbers->count);
-    uint64_t at = from * width;
-    uint64_t tail = bm_peek(packed, at / 8 * 8) & bm_mask(at % 8);
-    for (uint64_t i = 0; i < count; i++, at += width) {
-        tail |= (uint64_t)batch->outputs[i] << at % 8;
-        memcpy((unsigned char *)packed + at / 8, &tail, sizeof tail);
-        tail >>= (at % 8 + width) & 56;
+    for (uint64_t i = 0; i < batch->counts[BM_IN_BOTH]; i++) {
+        prefetch_pair(batch, &shared, i + AHEAD);
+        batch->shared[0][i] = (uint32_t)bm_class_map_find(&shared, shared_pair(batch, i))->number;
     }
-    packed[at / 64] &= bm_mask(at % 64);
+    for (unsigned kind = 0; kind < BM_KMER_KINDS; kind++)
+        colors->merged->merger->kernel->deposit_items(
+            batch->in_order, kind == BM_IN_BOTH ? batch->shared[0] : batch->alone[kind],
+            batch->kinds[kind], bm_words(count));
+    bm_items_pack(colors->merged->block.classes, from, batch->in_order, count,
+                  bm_width_for(numbers->count));
 }
 
 /*
@@ -229,12 +251,11 @@ static bm_status recolor(const bm_recolor *colors, bm_point start, bm_sightings 
                                         error));
         for (uint64_t from = starts[c]; from < starts[c + 1]; from += BATCH) {
             const uint64_t count = bm_min(BATCH, starts[c + 1] - from);
-            BM_TRY(fill_batch(colors, cursors, from, count, seen ? seen->shared : numbers->shared,
-                              error));
+            BM_TRY(fill_batch(colors, cursors, from, count, error));
             if (seen)
                 BM_TRY(survey_batch(colors, seen, first_kmer + from, error));
             else
-                assign_batch(colors->batch, numbers, from, count, merged->block.classes);
+                assign_batch(colors, numbers, from, count);
         }
     }
     return BM_OK;

@@ -97,9 +97,9 @@ static void prefetch(const bm_merger *merger, const bm_reader *readers, const bm
             continue;
         const uint64_t at = node - reader->window.base;
         for (unsigned c = 0; c < merger->shape->sigma; c++)
-            __builtin_prefetch(bm_reader_plane(reader, c) + at / 64);
-        __builtin_prefetch(reader->window.samples +
-                           (at >> reader->source->sample_shift) * merger->shape->sigma);
+            bm_prefetch(bm_reader_plane(reader, c) + at / 64);
+        bm_prefetch(reader->window.samples +
+                    (at >> reader->source->sample_shift) * merger->shape->sigma);
     }
 }
 

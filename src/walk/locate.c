@@ -87,7 +87,7 @@ static inline void start_probe(const search *job, lane *run, uint64_t probe)
     run->probe = probe;
     run->at = probe + job->locator.table_length;
     run->entry = job->locator.table + code;
-    __builtin_prefetch(run->entry);
+    bm_prefetch(run->entry);
 }
 
 /* Gives the lane the next stretch with a k-mer, if there is one. */
@@ -146,7 +146,7 @@ static inline bool follow(search *job, lane *run)
         return take_run(job, run);
     run->probe = ++run->start;
     run->range.first = bm_cell_follow(cell, node);
-    __builtin_prefetch(bm_cell_of(index, run->range.first, job->symbols[run->at]));
+    bm_prefetch(bm_cell_of(index, run->range.first, job->symbols[run->at]));
     return true;
 }
 
@@ -168,8 +168,8 @@ static inline bool advance(search *job, lane *run)
         run->present = run->probe;
         start_probe(job, run, choose_probe(job, run));
     } else {
-        __builtin_prefetch(bm_cell_of(index, run->range.first, job->symbols[run->at]));
-        __builtin_prefetch(bm_cell_of(index, run->range.end, job->symbols[run->at]));
+        bm_prefetch(bm_cell_of(index, run->range.first, job->symbols[run->at]));
+        bm_prefetch(bm_cell_of(index, run->range.end, job->symbols[run->at]));
     }
     return true;
 }

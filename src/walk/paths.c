@@ -164,7 +164,7 @@ static inline bool pass_through(const walking *walk, uint64_t node, unsigned *sy
         return false;
     *symbol = walk->exits[node] - (unsigned)INNER;
     walk->exits[node] = 0;
-    __builtin_prefetch(bm_cell_of(walk->index, node, *symbol));
+    bm_prefetch(bm_cell_of(walk->index, node, *symbol));
     return true;
 }
 

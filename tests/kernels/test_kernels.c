@@ -1,4 +1,5 @@
 /* Every kernel and bit loop against a bit at a time, also at positions past 2^32. */
+#include "kernels/items.h"
 #include "kernels/kernel.h"
 #include "support/suite.h"
 
@@ -121,6 +122,62 @@ static void depositing_and_extracting(void)
     }
 }
 
+static void depositing_and_extracting_items(void)
+{
+    static uint32_t source[MOST_BITS];
+    static uint32_t spread[MOST_BITS];
+    static uint32_t taken[MOST_BITS];
+    uint64_t mask[WORDS];
+    for (unsigned i = 0; bm_kernel_at(i); i++) {
+        const bm_kernel *kernel = bm_kernel_find(bm_kernel_at(i)->name);
+        for (uint64_t round = 0; round < 100; round++) {
+            test_describe("kernel %s, round %u", kernel->name, (unsigned)round);
+            random_seed(round);
+            randomise(mask);
+            for (uint32_t p = 0; p < MOST_BITS; p++) {
+                source[p] = (uint32_t)random_word();
+                spread[p] = p;
+            }
+            const uint64_t words = random_below(MOST_BITS / 64);
+            kernel->deposit_items(spread, source, mask, words);
+            const uint64_t count = kernel->extract_items(taken, source, mask, words);
+            uint64_t rank = 0;
+            bool same = true;
+            for (uint64_t p = 0; p < 64 * words; rank += bm_bit(mask, p++)) {
+                same &= spread[p] == (bm_bit(mask, p) ? source[rank] : p);
+                same &= !bm_bit(mask, p) || taken[rank] == source[p];
+            }
+            REQUIRE(same && count == rank);
+        }
+    }
+}
+
+static void packing_items_of_every_width(void)
+{
+    enum { MOST = 300 };
+    uint32_t items[MOST];
+    uint32_t read[MOST];
+    uint64_t packed[WORDS];
+    for (uint64_t round = 0; round < 3200; round++) {
+        const unsigned width = 1 + round % 32;
+        test_describe("width %u, round %u", width, (unsigned)round);
+        random_seed(round);
+        const uint64_t first = random_below(70);
+        const uint64_t count = random_below(MOST);
+        for (uint64_t i = 0; i < count; i++)
+            items[i] = (uint32_t)(random_word() & bm_mask(width));
+        memset(packed, 0xff, sizeof packed);
+        bm_items_pack(packed, first, items, count, width);
+        bm_items_unpack(read, packed, first, count, width);
+        bool same = true;
+        for (uint64_t i = 0; i < count; i++)
+            same &= bm_packed_get(packed, first + i, width) == items[i] && read[i] == items[i];
+        const uint64_t end = (first + count) * width;
+        REQUIRE(same && bm_bits_count(packed, 0, first * width) == first * width);
+        REQUIRE(bm_bits_count(packed, end, 64 * bm_words(end)) == 0);
+    }
+}
+
 /* Z, B, two graphs' planes, and the new Z and B. Only the pages that are used take memory. */
 enum { OLD_Z, OLD_B, PLANES, NEW_Z = PLANES + 2, NEW_B, ARRAYS };
 
@@ -192,4 +249,5 @@ static void passes_near_zero_and_across_32_bits(void)
 }
 
 SUITE(TEST(counting_and_searching), TEST(appending_and_rippling), TEST(depositing_and_extracting),
+      TEST(depositing_and_extracting_items), TEST(packing_items_of_every_width),
       TEST(passes_near_zero_and_across_32_bits))

@@ -1,0 +1,18 @@
+/* Arrays of 32-bit items, such as colour classes, and their packed form. */
+#ifndef BM_KERNELS_ITEMS_H
+#define BM_KERNELS_ITEMS_H
+
+#include "kernels/bits.h"
+
+/* Reads `count` items of 1 to 32 bits, from item `first` of `packed`. */
+void bm_items_unpack(uint32_t *items, const uint64_t *packed, uint64_t first, uint64_t count,
+                     unsigned width);
+
+/*
+ * Stores them there, and zeroes the rest of the word where they end. The word after that one is
+ * scratch.
+ */
+void bm_items_pack(uint64_t *packed, uint64_t first, const uint32_t *items, uint64_t count,
+                   unsigned width);
+
+#endif
