@@ -69,6 +69,7 @@ endforeach()
 
 # Without BOSSMERGE_FUZZ the targets are only compiled, so that they keep up with the library.
 file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/fuzz_*.c)
+add_custom_target(fuzzers)
 foreach(fuzzer ${fuzzers})
   get_filename_component(name ${fuzzer} NAME_WE)
   if(BOSSMERGE_FUZZ)
@@ -78,6 +79,7 @@ foreach(fuzzer ${fuzzers})
     add_library(${name} OBJECT ${fuzzer})
   endif()
   target_link_libraries(${name} PRIVATE test_support)
+  add_dependencies(fuzzers ${name})
 endforeach()
 
 file(GLOB others CONFIGURE_DEPENDS */tests.cmake)
