@@ -11,24 +11,45 @@ unsigned bm_threads(const bm_context *context)
     return (unsigned)bm_min(asked ? asked : (unsigned)omp_get_max_threads(), BM_MAX_THREADS);
 }
 
-bm_status bm_parallel(unsigned threads, uint64_t count, bm_task *run, void *state, bm_error *error)
+#define MAX_QUEUES 64
+
+/* The tasks from `next` to `end` are waiting. Each queue has its own cache line. */
+typedef struct {
+    _Alignas(64) _Atomic uint64_t next;
+    uint64_t end;
+} task_queue;
+
+/* Looks first, so that threads that find a queue empty do not fight over its cache line. */
+static uint64_t take(task_queue *queue)
+{
+    return queue->next < queue->end ? atomic_fetch_add(&queue->next, 1) : queue->end;
+}
+
+/* Each thread empties its own queue, and then helps with the following ones. */
+static bm_status run_queues(unsigned threads, unsigned queue_count, uint64_t count, bm_task *run,
+                            void *state, bm_error *error)
 {
     if (threads < 2 || count < 2) {
         for (uint64_t task = 0; task < count; task++)
             BM_TRY(run(state, task, 0, error));
         return BM_OK;
     }
-    _Atomic uint64_t next = 0;
-    uint64_t failed_task = count;
+    task_queue queues[MAX_QUEUES];
+    for (unsigned q = 0; q < queue_count; q++) {
+        atomic_init(&queues[q].next, bm_part_start(count, q, queue_count));
+        queues[q].end = bm_part_start(count, q + 1, queue_count);
+    }
+    _Atomic uint64_t failed_task = count;
     bm_status status = BM_OK;
 #pragma omp parallel num_threads(threads)
-    {
+    for (unsigned turn = 0; turn < queue_count; turn++) {
+        const unsigned worker = (unsigned)omp_get_thread_num();
+        task_queue *queue = &queues[(worker * queue_count / threads + turn) % queue_count];
         bm_error own;
-        for (uint64_t task; (task = atomic_fetch_add(&next, 1)) < count;) {
-            const bm_status result = run(state, task, (unsigned)omp_get_thread_num(), &own);
+        for (uint64_t task; (task = take(queue)) < bm_min(queue->end, failed_task);) {
+            const bm_status result = run(state, task, worker, &own);
             if (result == BM_OK)
                 continue;
-            atomic_store(&next, count);
 #pragma omp critical(bm_parallel)
             if (task < failed_task) {
                 failed_task = task;
@@ -37,6 +58,17 @@ bm_status bm_parallel(unsigned threads, uint64_t count, bm_task *run, void *stat
         }
     }
     return status;
+}
+
+bm_status bm_parallel(unsigned threads, uint64_t count, bm_task *run, void *state, bm_error *error)
+{
+    return run_queues(threads, 1, count, run, state, error);
+}
+
+bm_status bm_parallel_ranges(unsigned threads, uint64_t count, bm_task *run, void *state,
+                             bm_error *error)
+{
+    return run_queues(threads, (unsigned)bm_min(threads, MAX_QUEUES), count, run, state, error);
 }
 
 static void notify(const bm_context *context, const bm_event *event)

@@ -12,10 +12,17 @@ typedef bm_status bm_task(void *state, uint64_t task, unsigned worker, bm_error 
 
 /*
  * Runs tasks 0 to count-1, handed out in order to at most `threads` threads. After a failure no
- * more are started, and the failure of the lowest task is returned.
+ * later one is started, and the failure of the lowest task is returned.
  */
 BM_MUST_USE bm_status bm_parallel(unsigned threads, uint64_t count, bm_task *run, void *state,
                                   bm_error *error);
+
+/*
+ * The same, but each thread starts on its own range of the tasks, so that it finds in its cache
+ * what it left there in the call before. A thread's tasks need not ascend.
+ */
+BM_MUST_USE bm_status bm_parallel_ranges(unsigned threads, uint64_t count, bm_task *run,
+                                         void *state, bm_error *error);
 
 /* Where part `part` starts when `count` items are cut into `parts` even parts. */
 static inline uint64_t bm_part_start(uint64_t count, uint64_t part, uint64_t parts)

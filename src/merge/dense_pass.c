@@ -141,7 +141,7 @@ static bm_status pass_alone(dense_pass *pass, bm_error *error)
     const target whole = slice_target(merger, &merger->spare, &merger->old_b);
     for (unsigned c = 0; c < merger->shape->sigma; c++)
         pass->targets[c] = whole;
-    BM_TRY(bm_parallel(merger->threads, merger->part_count, fill_runs, pass, error));
+    BM_TRY(bm_parallel_ranges(merger->threads, merger->part_count, fill_runs, pass, error));
     stitch_slice(merger, pass->runs, merger->part_count, &whole);
     bm_buffer_swap(&merger->z, &merger->spare);
     bm_buffer_swap(&merger->b, &merger->old_b);
@@ -173,7 +173,7 @@ static bm_status fill_rank_runs(dense_pass *pass, run *mine, bm_error *error)
         place->b = merger->old_b.words;
         place->z[ends[c] / 64 + place->offset] = place->b[ends[c] / 64 + place->offset] = 0;
     }
-    BM_TRY(bm_parallel(merger->threads, merger->part_count, fill_runs, pass, error));
+    BM_TRY(bm_parallel_ranges(merger->threads, merger->part_count, fill_runs, pass, error));
     for (unsigned c = 0; c < sigma; c++) {
         const target *place = &pass->targets[c];
         mine[c] = stitch(pass->runs + c, merger->part_count, sigma, false, place);

@@ -167,8 +167,9 @@ bm_status bm_emit_survey(bm_emitter *emitter, const bm_shape *shape, const char 
     BM_TRY(find_bounds(emitter, shape, name, error));
     bm_graph *graph = emitter->graph;
     graph->has_lcs = merger->lcs.bytes;
-    BM_TRY(
-        bm_merger_run(merger, task_count(emitter), sweep_blocks, &(sweep){emitter, false}, error));
+    /* In order, because a thread notes only where it first sees a pair of classes. */
+    BM_TRY(bm_merger_run_in_order(merger, task_count(emitter), sweep_blocks,
+                                  &(sweep){emitter, false}, error));
     BM_TRY(
         share_rows(emitter, graph->counts, sizeof *graph->counts * bm_column_count(shape), error));
     bm_status status = emitter->colors ? settle_colors(emitter, error) : BM_OK;
@@ -186,8 +187,8 @@ bm_status bm_emit_store(bm_emitter *emitter, int fd, bool write_back, bm_error *
     for (unsigned t = 0; t < merger->threads; t++)
         emitter->threads[t].writer =
             (bm_writer){.graph = graph, .fd = fd, .write_back = write_back};
-    BM_TRY(
-        bm_merger_run(merger, task_count(emitter), sweep_blocks, &(sweep){emitter, true}, error));
+    BM_TRY(bm_merger_run_in_order(merger, task_count(emitter), sweep_blocks,
+                                  &(sweep){emitter, true}, error));
     return share_rows(emitter, graph->checksums, sizeof *graph->checksums * BM_SECTIONS, error);
 }
 

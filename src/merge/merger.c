@@ -146,12 +146,28 @@ uint64_t bm_merger_prefix_sum(bm_merger *merger, uint64_t mine, uint64_t *total)
     return before;
 }
 
+static bm_status heed_alarm(const bm_merger *merger, bm_error *error)
+{
+    return merger->alarm && merger->alarm->transport->alarmed(merger->alarm)
+               ? bm_fail(error, BM_CANCELLED, "another rank has failed")
+               : BM_OK;
+}
+
 bm_status bm_merger_run(bm_merger *merger, uint64_t tasks, bm_task *run, void *state,
                         bm_error *error)
 {
-    const bm_status status = merger->alarm && merger->alarm->transport->alarmed(merger->alarm)
-                                 ? bm_fail(error, BM_CANCELLED, "another rank has failed")
-                                 : bm_parallel(merger->threads, tasks, run, state, error);
+    bm_status status = heed_alarm(merger, error);
+    if (status == BM_OK)
+        status = bm_parallel_ranges(merger->threads, tasks, run, state, error);
+    return bm_team_agree(merger->team, status, error);
+}
+
+bm_status bm_merger_run_in_order(bm_merger *merger, uint64_t tasks, bm_task *run, void *state,
+                                 bm_error *error)
+{
+    bm_status status = heed_alarm(merger, error);
+    if (status == BM_OK)
+        status = bm_parallel(merger->threads, tasks, run, state, error);
     return bm_team_agree(merger->team, status, error);
 }
 

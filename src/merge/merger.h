@@ -134,9 +134,11 @@ void bm_merger_gather(bm_merger *merger, const uint64_t *mine, unsigned count);
 /* The sum of `mine` over the ranks before this one, and over all. */
 uint64_t bm_merger_prefix_sum(bm_merger *merger, uint64_t mine, uint64_t *total);
 
-/* bm_parallel on the merge's threads, after which the ranks agree. */
+/* bm_parallel_ranges, or bm_parallel, on the merge's threads, after which the ranks agree. */
 BM_MUST_USE bm_status bm_merger_run(bm_merger *merger, uint64_t tasks, bm_task *run, void *state,
                                     bm_error *error);
+BM_MUST_USE bm_status bm_merger_run_in_order(bm_merger *merger, uint64_t tasks, bm_task *run,
+                                             void *state, bm_error *error);
 
 /* Collective: counts Z, to find each part's cursors. */
 BM_MUST_USE bm_status bm_merger_locate_parts(bm_merger *merger, bm_error *error);

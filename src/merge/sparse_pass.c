@@ -167,7 +167,7 @@ static bm_status sort_found(sparse_pass *pass, uint64_t *by_symbol, bm_error *er
         }
     }
     by_symbol[sigma] = sum;
-    return bm_parallel(pass->merger->threads, pass->tasks, sort_region, pass, error);
+    return bm_parallel_ranges(pass->merger->threads, pass->tasks, sort_region, pass, error);
 }
 
 /*

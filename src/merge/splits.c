@@ -89,8 +89,8 @@ static bm_status apply_in_part(void *state, uint64_t part, unsigned worker, bm_e
 bm_status bm_splits_apply(bm_merger *merger, const bm_split *list, uint64_t count, unsigned h,
                           bm_error *error)
 {
-    return bm_parallel(merger->threads, merger->part_count, apply_in_part,
-                       &(application){merger, list, count, h}, error);
+    return bm_parallel_ranges(merger->threads, merger->part_count, apply_in_part,
+                              &(application){merger, list, count, h}, error);
 }
 
 typedef struct {
@@ -180,7 +180,7 @@ bm_status bm_splits_collect(bm_merger *merger, bm_splits *splits, bm_error *erro
         splits->count += merger->parts[part].new_starts;
     collection around;
     splits->known = look_around(merger, splits->count, &around);
-    return splits->known
-               ? bm_parallel(merger->threads, merger->part_count, collect_in_part, &around, error)
-               : BM_OK;
+    return splits->known ? bm_parallel_ranges(merger->threads, merger->part_count, collect_in_part,
+                                              &around, error)
+                         : BM_OK;
 }
