@@ -34,6 +34,22 @@ static void the_lowest_failed_task_is_reported(void)
     }
 }
 
+static void ranges_run_each_task_once_up_to_the_lowest_failure(void)
+{
+    for (unsigned threads = 1; threads <= 3; threads++) {
+        unsigned runs[1000] = {0};
+        MUST(bm_parallel_ranges(threads, 500, fail_from_500, runs, &test_error));
+        MUST_FAIL(bm_parallel_ranges(threads, 1000, fail_from_500, runs, &test_error),
+                  BM_ERROR_DATA, "task 500.");
+        unsigned failed = 0;
+        for (unsigned task = 0; task < 1000; task++) {
+            REQUIRE(task >= 500 || runs[task] == 2);
+            failed += task >= 500 && runs[task];
+        }
+        REQUIRE(failed <= 2 * threads);
+    }
+}
+
 static void rank_and_select_agree_with_counting(void)
 {
     static const uint64_t lengths[] = {0, 1, 63, 64, 511, 512, 513, 4096, 4097, 8192, 20000};
@@ -73,4 +89,5 @@ static void spilled_bytes_keep_their_values_at_rest(void)
 }
 
 SUITE(TEST(a_message_is_one_line_and_keeps_its_cause), TEST(the_lowest_failed_task_is_reported),
+      TEST(ranges_run_each_task_once_up_to_the_lowest_failure),
       TEST(rank_and_select_agree_with_counting), TEST(spilled_bytes_keep_their_values_at_rest))
