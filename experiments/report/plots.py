@@ -158,6 +158,8 @@ def weak_scaling(figure: Figure, rows: list[Row]) -> None:
     axes, = panels(figure, 1)
     time_lines(axes, rows, "total", f"Ranks, with {rows[0].inputs / rows[0].x:g} graphs each",
                by="case")
+    axes.set_yscale("linear")
+    linear_from_zero(axes)
 
 
 def time_and_memory(xlabel: str) -> Callable[[Figure, list[Row]], None]:
