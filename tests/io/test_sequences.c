@@ -291,6 +291,17 @@ static void refuses_damaged_archives(void)
     }
 }
 
+/* The header's sixth byte gives the window: 0xa8 is 2 GiB, and 0xb0 is 4 GiB. */
+static void takes_zstd_windows_up_to_long_mode(void)
+{
+    expect(BYTES("\x28\xb5\x2f\xfd\0\xa8\x31\0\0>a\nAC\n"), "a=AC;");
+    MUST_FAIL(read_bytes(BYTES("\x28\xb5\x2f\xfd\0\xa8\xa8\xa8\xa8\xa8"), 0), BM_ERROR_DATA,
+              "zstd archive is corrupt");
+    MUST_FAIL(read_bytes(BYTES("\x28\xb5\x2f\xfd\0\xb0\x31\0\0>a\nAC\n"), 0), BM_ERROR_DATA,
+              "zstd archive is corrupt");
+}
+
 SUITE(TEST(accepts_what_people_write), TEST(is_the_same_across_the_window_seam),
       TEST(refuses_with_the_place_and_the_cause), TEST(takes_any_line_width),
-      TEST(unpacks_by_content), TEST(refuses_damaged_archives))
+      TEST(unpacks_by_content), TEST(refuses_damaged_archives),
+      TEST(takes_zstd_windows_up_to_long_mode))
